@@ -14,69 +14,39 @@
 //! ```
 
 pub mod analysis;
-mod bits;
-mod board;
-mod build;
+mod base;
 mod campaign;
-mod cells;
-mod circuit;
-mod cluster;
-mod diagnostic;
-mod digest;
-mod entry;
-mod estimate;
-mod harness;
-mod input;
+mod design;
+mod engine;
+mod fpga;
 mod job;
-mod lfsr;
-mod link;
-mod native;
-mod netlist;
-mod observer;
-mod pattern;
 mod plan;
-mod record;
 mod results;
-mod runner;
-#[cfg(feature = "rust-hdl")]
-mod rust_hdl;
-mod scope;
-mod stored;
-mod stream;
-mod templates;
-mod time_units;
-mod timing;
-mod trace;
-mod verilator;
-mod version;
-mod weights;
-mod workload;
 
-pub use board::Board;
-pub use build::{BuildOptions, BuildReport, CellUsage, ClockRate, ProgramOptions};
+pub use base::diagnostic::{Diagnostic, Result};
 pub use campaign::{
     ActivePort, Campaign, Corner, DesignSettings, FaultSettings, HarnessSettings, Margin, Model,
     OutcomeSettings, PulseMaker, RangeDecoder, Rate, Reporting, RomStyle, Sampling, ScopeSettings,
     Spread, Time, TimingSettings, WeightSettings, WeightUnit, WorkloadSettings,
 };
-pub use cluster::{SlurmOptions, Submission};
-pub use diagnostic::{Diagnostic, Result};
-pub use estimate::{
-    Arrivals, ByValue, Completion, Contribution, Detection, Interval, Persistence, Summary,
-};
-pub use harness::Harness;
+pub use engine::native::VectorPath;
+pub use engine::trace::{Hop, Trace};
+pub use fpga::bitstream::{BuildOptions, BuildReport, CellUsage, ClockRate, ProgramOptions};
+pub use fpga::board::Board;
+pub use fpga::harness::Harness;
+#[cfg(unix)]
+pub use fpga::verilator::VirtualBoard;
+pub use job::cluster::{SlurmOptions, Submission};
 pub use job::{
     BoardSource, CollectOptions, Engine, Inspection, Job, RunOptions, TraceOptions, Verification,
     VerifyOptions, merge,
 };
-pub use native::VectorPath;
-pub use observer::Observer;
-pub use plan::{Shard, Site};
-pub use record::{Details, Outcome, Record};
-pub use results::{Records, Results};
-pub use stored::Destination;
-pub use stream::Fault;
-pub use timing::DelayOrigins;
-pub use trace::{Hop, Trace};
-#[cfg(unix)]
-pub use verilator::VirtualBoard;
+pub use plan::stream::Fault;
+pub use plan::{DelayOrigins, Shard, Site};
+pub use results::destination::Destination;
+pub use results::estimate::{
+    Arrivals, ByValue, Completion, Contribution, Detection, Interval, Persistence, Summary,
+};
+pub use results::folder::{Records, Results};
+pub use results::observer::Observer;
+pub use results::record::{Details, Outcome, Record};

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Campaign;
-use crate::diagnostic::{Location, Result, error};
-use crate::input::{Source, TomlKind, locate_key, quoted_names};
-use crate::version::check_version;
+use crate::base::diagnostic::{Location, Result, error};
+use crate::base::input::{Source, TomlKind, locate_key, quoted_names};
+use crate::base::version::check_version;
 
 const KIND: TomlKind = TomlKind {
     version: 1,

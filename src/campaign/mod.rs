@@ -5,6 +5,8 @@ mod file;
 mod harness;
 mod model;
 mod quantities;
+#[cfg(feature = "rust-hdl")]
+mod rust_hdl;
 mod spread;
 mod starter;
 mod tables;

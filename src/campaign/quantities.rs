@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::time_units::{FEMTOSECONDS, seconds_or_ratio};
+use crate::base::time_units::{FEMTOSECONDS, seconds_or_ratio};
 
 /// A length of time, written as in `1.5ns`, or as the frequency whose period it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

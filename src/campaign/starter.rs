@@ -6,8 +6,8 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::{ActivePort, Campaign};
-use crate::diagnostic::{FileContext, Result};
-use crate::templates;
+use crate::base::diagnostic::{FileContext, Result};
+use crate::base::templates;
 
 /// What was learnt from the design, for the file to state or to suggest.
 pub(crate) struct Inferred<'a> {

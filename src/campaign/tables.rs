@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Campaign;
-use crate::diagnostic::Result;
-use crate::input::Source;
+use crate::base::diagnostic::Result;
+use crate::base::input::Source;
 
 /// The files that a campaign names, apart from its design and its vectors.
 pub(crate) struct Tables {

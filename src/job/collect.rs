@@ -8,19 +8,19 @@ use indicatif::HumanCount;
 
 use super::Job;
 use super::cross_check::{Checked, Filled, Reference};
+use crate::base::diagnostic::{FileContext, Result, error, first_few, warning};
 use crate::campaign::{Campaign, Reporting, Sampling, Time};
-use crate::diagnostic::{FileContext, Result, error, first_few, warning};
-use crate::entry::{Entry, Totals};
-use crate::estimate::{Summary, Tally};
-use crate::harness::Harness;
-use crate::link::{Capture, Collector, SerialLine};
-use crate::observer::Observer;
+use crate::fpga::harness::Harness;
+use crate::fpga::link::{Capture, Collector, SerialLine};
+use crate::plan::stream::MAX_FAULTS;
 use crate::plan::{Plan, Shard};
-use crate::record::Record;
-use crate::results::{self, Keep};
-use crate::runner::{Runner, run_campaign};
-use crate::stored::{Archive, Destination, damaged};
-use crate::stream::MAX_FAULTS;
+use crate::results::destination::{Archive, Destination, damaged};
+use crate::results::estimate::{Summary, Tally};
+use crate::results::folder::{self, Keep};
+use crate::results::observer::Observer;
+use crate::results::record::Record;
+use crate::results::record::entry::{Entry, Totals};
+use crate::results::runner::{Runner, run_campaign};
 
 /// Where a board's results come from.
 #[derive(Clone, Debug)]
@@ -90,7 +90,7 @@ impl CollectOptions {
 impl Harness {
     /// Runs the campaign that this harness was generated for, on a board that holds it.
     pub fn collect(&self, options: &CollectOptions, observer: &dyn Observer) -> Result<Summary> {
-        options.results.iter().try_for_each(|folder| folder.check(&results::FOLDER))?;
+        options.results.iter().try_for_each(|folder| folder.check(&folder::FOLDER))?;
         options.check_together()?;
         let (mut plan, mut archive) = (self.manifest.plan.clone(), Archive::read(&self.folder)?);
         resample(&mut plan, &mut archive, options.seed, options.sampling, &self.folder)?;

@@ -9,14 +9,14 @@ use rand::{RngExt, SeedableRng};
 
 use super::Job;
 use super::verify::difference;
-use crate::diagnostic::{Result, error};
-use crate::entry::{self, Entry, TALLIED};
-use crate::link::Capture;
-use crate::native::NativeEngine;
-use crate::observer::Progress;
+use crate::base::diagnostic::{Result, error};
+use crate::engine::native::NativeEngine;
+use crate::fpga::link::Capture;
 use crate::plan::Plan;
-use crate::record::Record;
-use crate::runner::Runner;
+use crate::results::observer::Progress;
+use crate::results::record::Record;
+use crate::results::record::entry::{self, Entry, TALLIED};
+use crate::results::runner::Runner;
 
 /// One fault in so many is checked, and more where a board is slow.
 const CHECK_ONE_IN: u64 = 16;

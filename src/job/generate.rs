@@ -1,13 +1,13 @@
 //! Making a campaign's harness, and knowing one again.
 
 use super::{Job, collect};
-use crate::board::Board;
+use crate::base::diagnostic::Result;
 use crate::campaign::{Campaign, Model, Reporting};
-use crate::diagnostic::Result;
-use crate::harness::{self, Generated, Harness};
-use crate::observer::Observer;
-use crate::scope::Kind;
-use crate::stored::{Archive, Destination};
+use crate::design::scope::Kind;
+use crate::fpga::board::Board;
+use crate::fpga::harness::{self, Generated, Harness};
+use crate::results::destination::{Archive, Destination};
+use crate::results::observer::Observer;
 
 impl Job {
     /// Writes the harness's Verilog and manifest.

@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::Job;
 use crate::campaign::{Model, WeightUnit};
-use crate::cells::split_index;
+use crate::design::cells::split_index;
+use crate::design::scope::Kind;
 use crate::plan::Site;
-use crate::scope::Kind;
 
 /// A design and its campaign in figures. It serialises to the object that `--json` prints.
 #[derive(Clone, Debug, Serialize)]

@@ -4,16 +4,16 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::base::diagnostic::{FileContext, Result, error};
 use crate::campaign::Reporting;
-use crate::diagnostic::{FileContext, Result, error};
-use crate::entry::{Entry, Totals};
-use crate::estimate::Summary;
-use crate::observer::{Observer, Progress};
-use crate::record::{Layout, Record};
-use crate::results::{self, Entries, Keep, Shards};
-use crate::runner::{Runner, run_campaign};
-use crate::stored::{Destination, damaged};
-use crate::stream::FaultStream;
+use crate::plan::stream::FaultStream;
+use crate::results::destination::{Destination, damaged};
+use crate::results::estimate::Summary;
+use crate::results::folder::{self, Entries, Keep, Shards};
+use crate::results::observer::{Observer, Progress};
+use crate::results::record::entry::{Entry, Totals};
+use crate::results::record::{Layout, Record};
+use crate::results::runner::{Runner, run_campaign};
 
 /// Joins the shards in `folders`, which must be all of one campaign's, each once and finished.
 pub fn merge(
@@ -23,7 +23,7 @@ pub fn merge(
 ) -> Result<Summary> {
     let folders: Vec<_> = folders.iter().map(AsRef::as_ref).collect();
     if let Some(results) = results {
-        results.check(&results::FOLDER)?;
+        results.check(&folder::FOLDER)?;
         let target = results.path.canonicalize().ok();
         if folders.iter().any(|folder| target.is_some() && folder.canonicalize().ok() == target) {
             return Err(error!("{} is one of the shards", results.path.display())

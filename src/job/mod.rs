@@ -1,5 +1,6 @@
 //! The stages joined up: what can be done with a campaign.
 
+pub(crate) mod cluster;
 mod collect;
 mod cross_check;
 mod generate;
@@ -16,18 +17,18 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
+use crate::base::diagnostic::{Diagnostic, Result, error, warning};
+use crate::base::input::Source;
 use crate::campaign::{Campaign, Inferred, Model, Tables};
-use crate::circuit::{self, Circuit};
-use crate::diagnostic::{Diagnostic, Result, error, warning};
-use crate::input::Source;
-use crate::netlist::{Design, Files, IMPLIED_CLOCK, Netlist};
-use crate::observer::Observer;
+use crate::design::circuit::{self, Circuit};
+use crate::design::netlist::{Design, Files, IMPLIED_CLOCK, Netlist};
+use crate::design::scope::{Kind, Scope};
+use crate::design::weights;
+use crate::design::workload::{self, Workload};
+use crate::engine::timing::{DelayFiles, Timing};
 use crate::plan::{Basis, Plan, fault_list, neighbours};
-use crate::scope::{Kind, Scope};
-use crate::stored::Archive;
-use crate::timing::{DelayFiles, Timing};
-use crate::weights;
-use crate::workload::{self, Workload};
+use crate::results::destination::Archive;
+use crate::results::observer::Observer;
 pub use collect::{BoardSource, CollectOptions};
 pub use inspect::Inspection;
 pub use merge::merge;

@@ -3,16 +3,16 @@
 use std::num::NonZeroUsize;
 
 use super::Job;
-use crate::diagnostic::{Result, error};
-use crate::estimate::Summary;
-use crate::harness::Generated;
-use crate::native::{NativeEngine, VectorPath};
-use crate::observer::Observer;
+use crate::base::diagnostic::{Result, error};
+use crate::engine::native::{NativeEngine, VectorPath};
+use crate::fpga::harness::Generated;
+use crate::fpga::verilator::VerilatorEngine;
 use crate::plan::{Plan, Shard};
-use crate::results::{self, Keep};
-use crate::runner::{Runner, run_campaign};
-use crate::stored::Destination;
-use crate::verilator::VerilatorEngine;
+use crate::results::destination::Destination;
+use crate::results::estimate::Summary;
+use crate::results::folder::{self, Keep};
+use crate::results::observer::Observer;
+use crate::results::runner::{Runner, run_campaign};
 
 /// What simulates the runs. Both give the same records.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -44,7 +44,7 @@ pub struct RunOptions {
 impl Job {
     /// Runs the campaign to its end.
     pub fn run(&self, options: &RunOptions, observer: &dyn Observer) -> Result<Summary> {
-        options.results.iter().try_for_each(|folder| folder.check(&results::FOLDER))?;
+        options.results.iter().try_for_each(|folder| folder.check(&folder::FOLDER))?;
         options.shard.iter().try_for_each(|shard| self.plan.check_split(shard.count))?;
         with_threads(options.threads, || {
             let mut native = self.native_engine(options.vector_path, observer)?;
@@ -68,6 +68,14 @@ impl Job {
                 }
             }
         })
+    }
+
+    /// The kernel's own speed, for its benchmark.
+    #[cfg(feature = "time-kernel")]
+    #[doc(hidden)]
+    pub fn kernel_cycles_per_second(&self, path: VectorPath) -> f64 {
+        use crate::engine::native::kernel_rate;
+        kernel_rate::cycles_per_second(&self.circuit, &self.workload.vectors, path)
     }
 
     /// The native engine, after a look at its golden run.

@@ -3,9 +3,9 @@
 use clap::ValueEnum;
 
 use super::{Job, RunOptions};
-use crate::cluster::{self, SlurmOptions, Submission, Task};
-use crate::diagnostic::{Result, error};
-use crate::observer::Observer;
+use crate::base::diagnostic::{Result, error};
+use crate::job::cluster::{self, SlurmOptions, Submission, Task};
+use crate::results::observer::Observer;
 
 impl Job {
     /// Submits the unfinished shards to Slurm as a job array, and a job that then merges all

@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use super::Job;
-use crate::diagnostic::{Result, error};
-use crate::native::NativeEngine;
+use crate::base::diagnostic::{Result, error};
+use crate::engine::native::NativeEngine;
+use crate::engine::trace::{Trace, trace};
 use crate::plan::fault_list::Written;
-use crate::runner::Runner;
-use crate::trace::{Trace, trace};
+use crate::results::runner::Runner;
 
 /// The fault to follow. Its duration, width or size is the campaign's.
 #[derive(Clone, Debug)]

@@ -8,16 +8,16 @@ use serde::Serialize;
 
 use super::Job;
 use super::run::with_threads;
-use crate::diagnostic::{Result, error};
-use crate::entry::Entry;
-use crate::harness::Harness;
-use crate::native::NativeEngine;
-use crate::observer::{Observer, Progress};
+use crate::base::diagnostic::{Result, error};
+use crate::engine::native::NativeEngine;
+use crate::fpga::harness::Harness;
+use crate::fpga::verilator::VerilatorEngine;
 use crate::plan::Plan;
-use crate::record::Record;
-use crate::runner::{Runner, run_campaign};
-use crate::stream::Fault;
-use crate::verilator::VerilatorEngine;
+use crate::plan::stream::Fault;
+use crate::results::observer::{Observer, Progress};
+use crate::results::record::Record;
+use crate::results::record::entry::Entry;
+use crate::results::runner::{Runner, run_campaign};
 
 /// Two engines as one, which fails at their first difference.
 struct Both<'a> {

@@ -3,12 +3,12 @@
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::Job;
+use crate::base::diagnostic::{Result, error};
 use crate::campaign::{Time, TimingSettings};
-use crate::diagnostic::{Result, error};
-use crate::estimate::Summary;
-use crate::observer::Observer;
 use crate::plan::Plan;
-use crate::runner::{Runner, run_campaign};
+use crate::results::estimate::Summary;
+use crate::results::observer::Observer;
+use crate::results::runner::{Runner, run_campaign};
 
 /// How often a sound harness is refused.
 const RISK: f64 = 1e-4;

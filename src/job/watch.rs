@@ -1,12 +1,12 @@
 //! What the golden run says about a campaign's alarms and its `done` port.
 
-use crate::bits::BitRows;
+use crate::base::bits::BitRows;
+use crate::base::diagnostic::{Diagnostic, Result, counted, error, warning};
 use crate::campaign::Campaign;
-use crate::circuit::{Circuit, Flag};
-use crate::diagnostic::{Diagnostic, Result, counted, error, warning};
-use crate::native;
+use crate::design::circuit::{Circuit, Flag};
+use crate::design::workload::Workload;
+use crate::engine::native;
 use crate::plan::{Done, Watch};
-use crate::workload::Workload;
 
 const WATCHDOG_FACTOR: u32 = 3;
 

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Result, error};
 use crate::campaign::{Campaign, Model, Spread, Time, Value};
-use crate::diagnostic::{Result, error};
-use crate::stream::{Fault, ranges};
-use crate::timing::DelayOrigins;
+use crate::plan::DelayOrigins;
+use crate::plan::stream::{Fault, ranges};
 
 /// The duration of a fault that lasts to the end of its run.
 pub(crate) const PERMANENT: u64 = 0;

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::effects::{self, Variant};
+use crate::base::diagnostic::{Diagnostic, Result, error, suggest};
+use crate::base::input::{Field, Source, Table};
 use crate::campaign::{Campaign, Model, Time, Value};
-use crate::diagnostic::{Diagnostic, Result, error, suggest};
-use crate::input::{Field, Source, Table};
-use crate::stream::Fault;
+use crate::plan::stream::Fault;
 
 fn table(file: &Source) -> Result<Table<'_>> {
     Table::new(file, |name| ["site", "cycle"].contains(&&*name.to_lowercase()))

@@ -1,20 +1,23 @@
 //! All that is needed to choose a campaign's faults and to make sense of its records.
 
+mod delay_origins;
 mod effects;
 pub(crate) mod fault_list;
 pub(crate) mod neighbours;
 mod shard;
+pub(crate) mod stream;
 mod watch;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Result, error};
+use crate::base::input::Source;
 use crate::campaign::{Campaign, Model, Sampling, WeightUnit};
-use crate::circuit::Circuit;
-use crate::diagnostic::{Result, error};
-use crate::input::Source;
-use crate::stream::{BLOCK, Draws, Fault, FaultStream, Gaps, MAX_FAULTS, ranges};
-use crate::weights::Weights;
-use crate::workload::MAX_CYCLES;
+use crate::design::circuit::Circuit;
+use crate::design::weights::Weights;
+use crate::design::workload::MAX_CYCLES;
+use crate::plan::stream::{BLOCK, Draws, Fault, FaultStream, Gaps, MAX_FAULTS, ranges};
+pub use delay_origins::DelayOrigins;
 pub(crate) use effects::{Effects, PERMANENT};
 use neighbours::Neighbours;
 pub use shard::Shard;

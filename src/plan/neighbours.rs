@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::circuit::Site;
-use crate::diagnostic::{Diagnostic, Result, error, first_few, suggest, warning};
-use crate::input::{Source, Table};
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few, suggest, warning};
+use crate::base::input::{Source, Table};
+use crate::design::circuit::Site;
 
 /// Rows of neighbours.
 #[derive(Default)]

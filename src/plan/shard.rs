@@ -8,8 +8,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
+use crate::base::diagnostic::{Result, error};
 use crate::campaign::Sampling;
-use crate::diagnostic::{Result, error};
 
 /// Part `I` of `N`, counted from 0, and written `I/N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

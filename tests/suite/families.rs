@@ -31,7 +31,7 @@ struct Family<'a> {
 }
 
 fn table_cells(table: &str) -> BTreeSet<String> {
-    let path = format!("{}/src/cells/tables/{table}.toml", env!("CARGO_MANIFEST_DIR"));
+    let path = format!("{}/src/design/cells/tables/{table}.toml", env!("CARGO_MANIFEST_DIR"));
     let table: toml::Table = std::fs::read_to_string(path).unwrap().parse().unwrap();
     table["cells"].as_table().unwrap().keys().cloned().collect()
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::axis::{Scale, Tick};
 use super::plot::{HeatMap, Plot, Series, Style};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 const SHADES: usize = 8;
 /// A heat map with no more rows than this has a name beside each.

@@ -3,7 +3,7 @@
 use indicatif::HumanCount;
 
 use crate::analysis::quantity::{DAY, HOUR, YEAR};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 /// Stands for a value that there is none of.
 pub(crate) const NONE: &str = "–";

@@ -10,8 +10,8 @@ mod text;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::diagnostic::Diagnostic;
-use crate::estimate::Interval;
+use crate::base::diagnostic::Diagnostic;
+use crate::results::estimate::Interval;
 pub(crate) use axis::Axis;
 pub(crate) use plot::{HeatMap, Plot, Style};
 

@@ -11,8 +11,8 @@ use minijinja::{AutoEscape, Value, context};
 use sha2::{Digest, Sha256};
 
 use super::{Block, Findings, Table, format};
-use crate::diagnostic::{FileContext, Result, error};
-use crate::templates;
+use crate::base::diagnostic::{FileContext, Result, error};
+use crate::base::templates;
 
 const SCRIPT: &str = include_str!("web/lists.js");
 /// Tells our pages from other files.

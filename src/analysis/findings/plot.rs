@@ -1,7 +1,7 @@
 //! What a plot shows.
 
 use super::Axis;
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 pub(crate) struct Plot {
     pub(super) title: String,

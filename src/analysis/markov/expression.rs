@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::tokens::Tokens;
-use crate::diagnostic::{Result, error, suggest};
-use crate::input::Source;
+use crate::base::diagnostic::{Result, error, suggest};
+use crate::base::input::Source;
 
 pub(super) const DEEPEST: usize = 100;
 

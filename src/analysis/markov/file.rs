@@ -8,8 +8,8 @@ use indexmap::IndexMap;
 use super::expression::Expression;
 use super::model::{Model, Transition};
 use super::syntax::{self, Action, Statement, Sweep};
-use crate::diagnostic::{Result, error};
-use crate::input::Source;
+use crate::base::diagnostic::{Result, error};
+use crate::base::input::Source;
 
 const DEFAULT_HOURS: f64 = 10.0;
 const DEFAULT_POINTS: f64 = 11.0;

@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Diagnostic, Result, error, first_few, warning};
-use crate::input::Source;
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
+use crate::base::input::Source;
 
 /// The solver's matrices have a row for each state and each recovery.
 const MOST_ROWS: usize = 1500;

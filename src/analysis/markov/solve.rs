@@ -8,7 +8,7 @@
 
 use super::chain::{Chain, Node};
 use super::model::{Model, Recovery, State};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 /// The values of θ that are tried, times the mission time.
 const DISCOUNTS: [f64; 4] = [1.0, 30.0, 1e3, 3e4];

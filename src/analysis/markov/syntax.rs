@@ -2,8 +2,8 @@
 
 use super::expression::{DEEPEST, Expression, Level};
 use super::tokens::Tokens;
-use crate::diagnostic::{Result, error};
-use crate::input::Source;
+use crate::base::diagnostic::{Result, error};
+use crate::base::input::Source;
 
 pub(super) struct Statement {
     pub offset: usize,

@@ -1,7 +1,7 @@
 //! The words of a model file.
 
-use crate::diagnostic::{Diagnostic, Result, error};
-use crate::input::Source;
+use crate::base::diagnostic::{Diagnostic, Result, error};
+use crate::base::input::Source;
 
 /// Longer ones come first.
 const SYMBOLS: [&str; 19] = [

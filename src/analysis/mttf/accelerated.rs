@@ -9,8 +9,8 @@ use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, form
 use crate::analysis::quantity::{Dimension, Kind, Timebase};
 use crate::analysis::sheet::Sheet;
 use crate::analysis::study::Study;
-use crate::diagnostic::{Result, error, warning};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, error, warning};
+use crate::results::estimate::Interval;
 
 pub(super) const TIME: &[&str] = &["time_to_failure", "ttf"];
 pub(super) const COLUMNS: &[&[&str]] = &[TIME, &["censored", "failed"]];

@@ -9,9 +9,9 @@ use crate::analysis::quantity::{Dimension, Kind, Timebase};
 use crate::analysis::sheet::Sheet;
 use crate::analysis::statistics::Mass;
 use crate::analysis::study::{Draw, FailureMap, Study};
-use crate::diagnostic::{Result, error};
-use crate::estimate::Interval;
-use crate::record::Outcome;
+use crate::base::diagnostic::{Result, error};
+use crate::results::estimate::Interval;
+use crate::results::record::Outcome;
 
 pub(super) const FMF: &[&str] = &["fmf"];
 pub(super) const COLUMNS: &[&[&str]] = &[FMF, LENGTH, START];

@@ -8,8 +8,8 @@ use crate::analysis::findings::{Findings, format};
 use crate::analysis::quantity::{Dimension, FIT, Quantity};
 use crate::analysis::sheet::Sheet;
 use crate::analysis::study::{self, Study};
+use crate::base::diagnostic::{Result, error};
 use crate::campaign::Model;
-use crate::diagnostic::{Result, error};
 
 /// What one input file or folder turns out to hold.
 #[derive(Default)]

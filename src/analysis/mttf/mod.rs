@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use super::findings::Findings;
 use super::quantity::flags::{self, Flux};
 use super::quantity::{Dimension, Quantity, Timebase, needs_period};
-use crate::diagnostic::{Result, error};
+use crate::base::diagnostic::{Result, error};
 pub(crate) use accelerated::Lifetimes;
 use input::Input;
 use profile::Profile;

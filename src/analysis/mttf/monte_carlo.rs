@@ -12,8 +12,8 @@ use super::exposure::{Exposure, Part};
 use super::profile::{Profile, Stretch};
 use crate::analysis::findings::{Axis, Findings, Plot, Table, format};
 use crate::analysis::study::Study;
-use crate::diagnostic::{Result, error};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, error};
+use crate::results::estimate::Interval;
 
 /// The map is coarsened to about this many cells, each of which every trial visits.
 const MOST_CELLS: usize = 500_000;

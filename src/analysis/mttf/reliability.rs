@@ -7,8 +7,8 @@ use super::exposure::Exposure;
 use super::profile::{length_of, mean_of};
 use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, format};
 use crate::analysis::quantity::{FIT, Quantity};
-use crate::diagnostic::Result;
-use crate::estimate::Interval;
+use crate::base::diagnostic::Result;
+use crate::results::estimate::Interval;
 
 impl Mttf {
     /// `rate` is in the exposure's own time, where `given` can be turned into that.

@@ -4,7 +4,7 @@ use super::Mttf;
 use super::exposure::Exposure;
 use super::profile::mean_of;
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
-use crate::diagnostic::warning;
+use crate::base::diagnostic::warning;
 use serde_json::json;
 
 impl Mttf {

@@ -5,7 +5,7 @@ use super::exposure::Exposure;
 use super::{Lifetimes, Mttf, base_of};
 use crate::analysis::findings::{Figure, Findings, format};
 use crate::analysis::quantity::Quantity;
-use crate::diagnostic::warning;
+use crate::base::diagnostic::warning;
 
 impl Mttf {
     pub(super) fn test(

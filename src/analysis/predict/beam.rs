@@ -4,8 +4,8 @@ use super::measure::{Measure, out_of};
 use super::weibull::{Abscissa, Weibull};
 use crate::analysis::quantity::{Dimension, Kind, Quantity};
 use crate::analysis::sheet::{Column, Row, Sheet};
-use crate::diagnostic::{Location, Result, error};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Location, Result, error};
+use crate::results::estimate::Interval;
 
 pub(super) const UPSETS: &[&str] = &["upsets", "events", "seu", "seus"];
 pub(super) const ERRORS: &[&str] = &["errors", "failures"];

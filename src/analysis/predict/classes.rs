@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::source::{Source, particle_key};
 use crate::analysis::findings::Findings;
 use crate::analysis::study::{SiteRuns, Study};
-use crate::diagnostic::{Result, error, first_few, suggest, warning};
-use crate::pattern::Pattern;
+use crate::base::diagnostic::{Result, error, first_few, suggest, warning};
+use crate::base::pattern::Pattern;
 
 pub(super) fn sites_of<'a>(source: &Source, study: &'a Study) -> Result<Vec<&'a SiteRuns>> {
     let pattern = Pattern::new(if source.class.is_empty() { "*" } else { &source.class });

@@ -7,7 +7,7 @@ use super::source::Source;
 use super::weibull::{Fitted, Weibull};
 use crate::analysis::findings::{Axis, Findings, Plot, Table, format};
 use crate::analysis::statistics::{Sampler, Uncertain};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 /// A source's static cross-section.
 pub(super) enum Response {

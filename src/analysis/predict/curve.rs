@@ -6,8 +6,8 @@ use super::source::Source;
 use super::weibull::{Fitted, PARAMETERS};
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::Uncertain;
-use crate::diagnostic::warning;
-use crate::estimate::Interval;
+use crate::base::diagnostic::warning;
+use crate::results::estimate::Interval;
 use serde_json::json;
 
 fn explain(

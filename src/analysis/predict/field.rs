@@ -7,8 +7,8 @@ use super::beam::{ERRORS, UPSETS};
 use crate::analysis::findings::{Axis, Findings, Plot, Table, format};
 use crate::analysis::quantity::{DAY, Kind};
 use crate::analysis::sheet::Sheet;
-use crate::diagnostic::Result;
-use crate::estimate::Interval;
+use crate::base::diagnostic::Result;
+use crate::results::estimate::Interval;
 
 pub(super) const TIME: &[&str] = &["time", "duration", "online_time", "days", "hours"];
 

@@ -2,7 +2,7 @@
 
 use crate::analysis::statistics::student;
 use crate::analysis::statistics::{Sampler, Uncertain};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 /// A cross-section, or the errors for each upset.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -20,7 +20,7 @@ use super::quantity::{Dimension, FIT, Kind, Quantity};
 use super::sheet::Sheet;
 use super::statistics::Sampler;
 use super::study::Study;
-use crate::diagnostic::{Result, error, warning};
+use crate::base::diagnostic::{Result, error, warning};
 use beam::Measurement;
 use measure::Measure;
 use weibull::Abscissa;

@@ -9,8 +9,8 @@ use super::spectrum::{Spectrum, describe_integral};
 use crate::analysis::findings::{Figure, Findings, Table, format};
 use crate::analysis::quantity::{DAY, FIT, HOUR};
 use crate::analysis::statistics::{Sampler, Uncertain};
-use crate::diagnostic::{Result, error, first_few, warning};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, error, first_few, warning};
+use crate::results::estimate::Interval;
 
 /// Which of `sources` a flag is for: those of the particle that it names, or else all that fit.
 fn chosen(

@@ -9,8 +9,8 @@ use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, form
 use crate::analysis::quantity::Kind;
 use crate::analysis::sheet::Sheet;
 use crate::analysis::statistics::{Fit, Sampler, log_spaced};
-use crate::diagnostic::{Result, error, warning};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, error, warning};
+use crate::results::estimate::Interval;
 
 pub(super) const FLUX: &[&str] = &["flux", "beam_flux"];
 const ASSUMPTION: &str = "Errors come as a Poisson process, and a run counts one at most. Errors for each particle are then (1 − exp(−σφD)) / (φD), for a cross-section σ, a flux φ and a run time D.";

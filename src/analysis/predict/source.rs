@@ -11,7 +11,7 @@ use crate::analysis::findings::{Findings, format};
 use crate::analysis::sheet::plain;
 use crate::analysis::statistics::{Sampler, Uncertain};
 use crate::analysis::study::{Group, SiteRuns, Study};
-use crate::diagnostic::{Diagnostic, Result, error, warning};
+use crate::base::diagnostic::{Diagnostic, Result, error, warning};
 
 const IONS: &str = "heavy ions";
 

@@ -8,7 +8,7 @@ use super::weibull::{Abscissa, Weibull};
 use crate::analysis::findings::{Axis, Findings, Plot, Style, format};
 use crate::analysis::quantity::{Dimension, Kind};
 use crate::analysis::sheet::Sheet;
-use crate::diagnostic::{Result, error, warning};
+use crate::base::diagnostic::{Result, error, warning};
 
 const DIFFERENTIAL: &[&str] = &["differential_flux", "flux"];
 const INTEGRAL: &[&str] = &["integral_flux"];

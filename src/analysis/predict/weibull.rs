@@ -6,8 +6,8 @@ use super::measure::{Measure, misfit_limit};
 use crate::analysis::quantity::{Dimension, Kind};
 use crate::analysis::sheet::{Column, Row};
 use crate::analysis::statistics::Fit;
-use crate::diagnostic::Result;
-use crate::estimate::Interval;
+use crate::base::diagnostic::Result;
+use crate::results::estimate::Interval;
 
 pub(super) const PARAMETERS: usize = 4;
 

@@ -4,7 +4,7 @@ pub(crate) mod flags;
 mod numeral;
 mod unit;
 
-use crate::diagnostic::{Diagnostic, error};
+use crate::base::diagnostic::{Diagnostic, error};
 pub(crate) use numeral::{Marks, Unreadable};
 pub(crate) use unit::{DAY, Dimension, FIT, HOUR, Unit, YEAR};
 

@@ -8,7 +8,7 @@ use crate::analysis::findings::{Figure, Findings, format};
 use crate::analysis::mttf::Lifetimes;
 use crate::analysis::quantity::FIT;
 use crate::analysis::study::{Draw, Study};
-use crate::diagnostic::Result;
+use crate::base::diagnostic::Result;
 
 pub(super) struct Chapter<'a> {
     pub study: &'a Study,

@@ -7,9 +7,9 @@ use super::outcomes::value_label;
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::Sampler;
 use crate::analysis::study::Study;
-use crate::diagnostic::warning;
-use crate::estimate::Interval;
+use crate::base::diagnostic::warning;
 use crate::plan::Effects;
+use crate::results::estimate::Interval;
 
 /// The studies have one confidence level.
 pub(super) fn compare(studies: &[&Study], findings: &mut Findings) {

@@ -18,7 +18,7 @@ use indexmap::IndexSet;
 use super::findings::Findings;
 use super::quantity::flags;
 use super::study::Study;
-use crate::diagnostic::Result;
+use crate::base::diagnostic::Result;
 use chapter::Chapter;
 use reproduce::quoted;
 use survey::Survey;

@@ -9,8 +9,8 @@ use crate::analysis::findings::{Axis, Figure, Plot, Style, Table, format};
 use crate::analysis::statistics::Mass;
 use crate::analysis::study::Draw;
 use crate::campaign::Model;
-use crate::estimate::Event;
 use crate::plan::Effects;
+use crate::results::estimate::Event;
 
 /// What a model's own value is, with its unit.
 pub(super) fn value_label(model: Model) -> &'static str {

@@ -3,7 +3,7 @@
 use super::chapter::Chapter;
 use crate::analysis::findings::format;
 use crate::analysis::study::Draw;
-use crate::diagnostic::Result;
+use crate::base::diagnostic::Result;
 
 /// `text` as one word of a shell's.
 pub(super) fn quoted(text: &str) -> String {

@@ -5,7 +5,7 @@ use super::contributions::grouped;
 use crate::analysis::findings::{Axis, Plot, Style, Table, format};
 use crate::analysis::statistics::{Mass, weighed_share};
 use crate::analysis::study::{Draw, Study};
-use crate::diagnostic::warning;
+use crate::base::diagnostic::warning;
 use indexmap::IndexMap;
 use serde_json::json;
 use statrs::distribution::{ChiSquared, ContinuousCDF};

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::statistics::Mass;
 use crate::analysis::study::{FailureMap, Study};
-use crate::diagnostic::Result;
-use crate::estimate::Event;
-use crate::record::Outcome;
+use crate::base::diagnostic::Result;
+use crate::results::estimate::Event;
+use crate::results::record::Outcome;
 
 /// The ratio between the fault counts at which the estimate is noted.
 const STRIDE: f64 = 1.15;

@@ -11,9 +11,9 @@ use crate::analysis::findings::{Figure, Findings, format};
 use crate::analysis::quantity::FIT;
 use crate::analysis::statistics::{Sampler, Uncertain};
 use crate::analysis::study::Study;
+use crate::base::diagnostic::{Result, warning};
 use crate::campaign::Model;
-use crate::diagnostic::{Result, warning};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 type Surveyed<'a> = (&'a Study, Option<&'a Survey>);
 

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::findings::Findings;
 use super::quantity::{Dimension, Marks, Unit, Unreadable};
-use crate::diagnostic::{Diagnostic, Result, error, first_few, warning};
-use crate::input::{Source, Table};
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
+use crate::base::input::{Source, Table};
 pub(crate) use row::Row;
 
 pub(crate) struct Sheet {

@@ -2,8 +2,8 @@
 
 use super::{Column, Sheet};
 use crate::analysis::quantity::{Dimension, Kind, Quantity, Unit};
-use crate::diagnostic::{Diagnostic, Location, Result, error};
-use crate::input::Field;
+use crate::base::diagnostic::{Diagnostic, Location, Result, error};
+use crate::base::input::Field;
 
 /// What people and programs write for "there is none".
 const BLANKS: [&str; 10] = ["", "-", "–", "—", "...", "…", "na", "n/a", "nan", "none"];

@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Sub};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::beta::beta_reg;
 
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 impl Interval {
     /// Applies a function that rises, or one that falls.

@@ -11,7 +11,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
 
 use super::student;
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 const DRAWS: usize = 100_000;
 

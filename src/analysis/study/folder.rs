@@ -7,14 +7,14 @@ use serde::Deserialize;
 use super::{Draw, Group, Origin, SiteRuns, Study};
 use crate::analysis::findings::format;
 use crate::analysis::statistics::Mass;
+use crate::base::diagnostic::{Result, error, warning};
+use crate::base::digest;
+use crate::base::input::Source;
 use crate::campaign::{Reporting, WeightUnit};
-use crate::diagnostic::{Result, error, warning};
-use crate::digest;
-use crate::estimate::{Counts, Summary, Tally};
-use crate::input::Source;
-use crate::record::Record;
-use crate::results::{self, Results};
-use crate::stored::{Archive, read_marker};
+use crate::results::destination::{Archive, read_marker};
+use crate::results::estimate::{Counts, Summary, Tally};
+use crate::results::folder::{self, Results};
+use crate::results::record::Record;
 
 /// What a results folder says of how it was made.
 #[derive(Deserialize)]
@@ -154,7 +154,7 @@ fn totals(path: &Path) -> Result<Option<Totals>> {
         report: Option<Reporting>,
         summary: Option<Totals>,
     }
-    let Description { report, summary } = read_marker(path, &results::FOLDER)?;
+    let Description { report, summary } = read_marker(path, &folder::FOLDER)?;
     let is_sound = |Totals {
                         counts,
                         failure_probability: low,
@@ -174,7 +174,7 @@ fn totals(path: &Path) -> Result<Option<Totals>> {
 impl Study {
     pub fn provenance(&self) -> Result<Option<Provenance>> {
         let Origin::Folder { path, .. } = &self.origin else { return Ok(None) };
-        let mut provenance: Provenance = read_marker(path, &results::FOLDER)?;
+        let mut provenance: Provenance = read_marker(path, &folder::FOLDER)?;
         for name in Archive::files_in(path) {
             let text = Source::read(&path.join(&name))?.text;
             if name.starts_with("inputs") {

@@ -2,7 +2,7 @@
 
 use super::{Draw, Study};
 use crate::analysis::findings::{Axis, HeatMap, Plot};
-use crate::record::Record;
+use crate::results::record::Record;
 
 const MOST_ROWS: usize = 144;
 const MOST_COLUMNS: usize = 160;

@@ -12,12 +12,12 @@ use rustc_hash::FxHashSet;
 
 use super::findings::Findings;
 use super::statistics::{Mass, weighed_share};
+use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::campaign::Model;
-use crate::diagnostic::{Diagnostic, Result, error};
-use crate::estimate::{Interval, NO_TIMING_MASKING, latent_warning};
 use crate::plan::Plan;
-use crate::record::Record;
-use crate::results::Results;
+use crate::results::estimate::{Interval, NO_TIMING_MASKING, latent_warning};
+use crate::results::folder::Results;
+use crate::results::record::Record;
 
 pub(crate) use map::FailureMap;
 pub(crate) use rows::{COLUMNS, holds_records};

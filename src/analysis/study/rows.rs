@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 use super::{Draw, Group, Origin, SiteRuns, Study};
 use crate::analysis::quantity::Kind;
 use crate::analysis::sheet::{Column, Row, Sheet};
+use crate::base::diagnostic::{Result, error, warning};
 use crate::campaign::Model;
-use crate::diagnostic::{Result, error, warning};
-use crate::record::{Outcome, Record};
-use crate::stream::Fault;
-use crate::workload::MAX_CYCLES;
+use crate::design::workload::MAX_CYCLES;
+use crate::plan::stream::Fault;
+use crate::results::record::{Outcome, Record};
 
 const SITE: &[&str] = &["site", "bit"];
 const CYCLE: &[&str] = &["cycle"];

@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use crate::analysis::statistics::Mass;
-use crate::estimate::Counts;
+use crate::results::estimate::Counts;
 
 #[derive(Default)]
 pub(crate) struct SiteRuns {

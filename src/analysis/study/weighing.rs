@@ -8,14 +8,14 @@ use indexmap::IndexSet;
 
 use super::{Draw, Origin, Study};
 use crate::analysis::findings::format;
+use crate::base::diagnostic::{Diagnostic, Result, error, warning};
+use crate::base::input::Source;
 use crate::campaign::{Campaign, WeightSettings, WeightUnit};
-use crate::cells::Library;
-use crate::circuit::Site;
-use crate::diagnostic::{Diagnostic, Result, error, warning};
-use crate::input::Source;
+use crate::design::cells::Library;
+use crate::design::circuit::Site;
+use crate::design::weights::{Weights, weigh};
 use crate::job::Job;
-use crate::observer::Observer;
-use crate::weights::{Weights, weigh};
+use crate::results::observer::Observer;
 
 /// Keeps the warnings that are about one file.
 struct WarningsAbout<'a>(&'a Path, Mutex<Vec<Diagnostic>>);

@@ -8,9 +8,9 @@ use crate::analysis::findings::{Findings, format};
 use crate::analysis::quantity::{Dimension, Kind, Quantity, Timebase, Unit, needs_period};
 use crate::analysis::sheet::{Column, Row, Sheet, plain};
 use crate::analysis::study::{Draw, Study};
-use crate::diagnostic::{Result, error, warning};
-use crate::estimate::Event;
+use crate::base::diagnostic::{Result, error, warning};
 use crate::plan::PERMANENT;
+use crate::results::estimate::Event;
 
 const DURATION: &[&str] = &["duration", "width", "twidth"];
 const FIRST: &[&str] = &["first_error", "first_mismatch"];

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::injections::TimeUnit;
 use super::moments::{Tallies, mean_and_deviation};
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
-use crate::diagnostic::warning;
+use crate::base::diagnostic::warning;
 
 pub(super) fn describe(all: &Tallies, unit: &TimeUnit, heading: &str, findings: &mut Findings) {
     let durations: Vec<_> = all.durations().map(|(duration, _)| duration).collect();

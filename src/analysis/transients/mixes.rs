@@ -7,8 +7,8 @@ use super::moments::Tallies;
 use super::system::System;
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::{Sampler, Uncertain, log_spaced};
-use crate::diagnostic::{Result, warning};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, warning};
+use crate::results::estimate::Interval;
 use serde_json::{Value, json};
 
 impl Transients {

@@ -7,7 +7,7 @@ use statrs::function::gamma::gamma;
 use super::injections::TimeUnit;
 use super::moments::{Moments, Tallies, Tally, mean_and_deviation};
 use crate::analysis::quantity::{Quantity, flags};
-use crate::diagnostic::Result;
+use crate::base::diagnostic::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Family {

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 use super::findings::{Findings, format};
 use super::quantity::{Kind, Quantity, flags};
-use crate::diagnostic::{Result, error, warning};
+use crate::base::diagnostic::{Result, error, warning};
 use mixing::Mix;
 use moments::Tallies;
 

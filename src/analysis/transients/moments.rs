@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::injections::TimeUnit;
 use crate::analysis::statistics::{Mass, weighed_share};
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Class {

@@ -9,8 +9,8 @@ use super::moments::{Tallies, mean_and_deviation};
 use crate::analysis::findings::Findings;
 use crate::analysis::markov::{ModelFile, Settings};
 use crate::analysis::quantity::HOUR;
-use crate::diagnostic::{Result, error, first_few};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, error, first_few};
+use crate::results::estimate::Interval;
 
 const MIXED: [&str; 5] = ["P_R", "MU_R", "SIGMA_R", "MU_Z", "SIGMA_Z"];
 const PERMANENT: [&str; 2] = ["MU_P", "SIGMA_P"];

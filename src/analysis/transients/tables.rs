@@ -5,7 +5,7 @@ use super::injections::TimeUnit;
 use super::moments::{Class, Tallies, Tally};
 use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::Mass;
-use crate::diagnostic::warning;
+use crate::base::diagnostic::warning;
 use serde_json::json;
 
 impl Transients {

@@ -11,8 +11,8 @@ use serde_json::json;
 
 use super::findings::{Axis, Findings, Plot, Style, Table, format};
 use super::quantity::flags;
-use crate::diagnostic::{Result, error, first_few, warning};
-use crate::estimate::Interval;
+use crate::base::diagnostic::{Result, error, first_few, warning};
+use crate::results::estimate::Interval;
 use programs::{Program, Programs};
 use regression::Regression;
 use terms::Terms;

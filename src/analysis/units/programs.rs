@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::analysis::quantity::{Dimension, Kind, Quantity, flags};
 use crate::analysis::sheet::{Column, Row, Sheet, plain};
 use crate::analysis::study::Study;
-use crate::diagnostic::{Diagnostic, Result, error, first_few, suggest, warning};
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few, suggest, warning};
 
 const ERRORS: &[&str] = &["errors", "failures", "failure", "events", "upsets", "total"];
 const CROSS_SECTION: &[&str] = &["cross_section", "sigma"];

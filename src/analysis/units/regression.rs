@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::analysis::statistics::student;
-use crate::estimate::Interval;
+use crate::results::estimate::Interval;
 
 /// A column is dependent where the others leave less of it than this. Duty factors that are
 /// written to four places, such as 0.3333, must still be found out.

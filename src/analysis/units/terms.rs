@@ -6,7 +6,7 @@ use super::Units;
 use super::programs::{Program, Programs};
 use super::regression::dependent_columns;
 use crate::analysis::sheet::plain;
-use crate::diagnostic::{Result, counted, error, first_few, suggest};
+use crate::base::diagnostic::{Result, counted, error, first_few, suggest};
 
 const REMAINDER: &str = "remainder";
 

@@ -1,0 +1,11 @@
+//! What every stage uses: text, tables, errors, bits, hashes, patterns, units and versions.
+
+pub(crate) mod bits;
+pub(crate) mod diagnostic;
+pub(crate) mod digest;
+pub(crate) mod input;
+pub(crate) mod lfsr;
+pub(crate) mod pattern;
+pub(crate) mod templates;
+pub(crate) mod time_units;
+pub(crate) mod version;

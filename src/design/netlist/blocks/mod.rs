@@ -1,0 +1,91 @@
+//! Cells that are more than a table can say: RAMs, which become many cells, and boundaries.
+
+mod boundary;
+mod builder;
+mod lattice;
+mod memory;
+mod proasic3;
+mod xilinx_block;
+mod xilinx_distributed;
+mod yosys;
+
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+
+use super::{NetId, Netlist};
+use crate::base::diagnostic::{Diagnostic, Result, error};
+use crate::base::input::Span;
+use crate::design::cells::{Boundary, Library, Parameters};
+use builder::Builder;
+
+/// A RAM has a cell for each bit, and more for each word.
+const MAX_CELLS: usize = 50_000_000;
+
+/// Builds one class of cell from its pins and parameters.
+type Recipe = fn(&mut Builder) -> Result<()>;
+
+#[derive(Clone)]
+pub(super) enum Kind {
+    Built(Recipe),
+    Boundary(Boundary),
+}
+
+/// One instance.
+pub(super) struct Block {
+    pub kind: Kind,
+    pub class: String,
+    pub name: String,
+    /// Each port's nets, from the least significant.
+    pub pins: IndexMap<String, Vec<Option<NetId>>>,
+    pub parameters: Parameters,
+    pub span: Span,
+}
+
+impl Kind {
+    pub fn of(class: &str) -> Option<Self> {
+        let families = [
+            proasic3::recipe,
+            xilinx_block::recipe,
+            xilinx_distributed::recipe,
+            lattice::recipe,
+            yosys::recipe,
+        ];
+        let recipe = families.iter().find_map(|family| family(&class.to_ascii_uppercase()));
+        recipe.map(Self::Built).or_else(|| Library::boundary(class).cloned().map(Self::Boundary))
+    }
+}
+
+pub(super) fn expand(
+    blocks: Vec<Block>,
+    netlist: &mut Netlist,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<()> {
+    let levels = if blocks.is_empty() { Vec::new() } else { netlist.tied_levels() };
+    // Of blocks that are alike, the first tells what all will come to.
+    let mut alike: HashMap<_, usize> = HashMap::new();
+    for block in &blocks {
+        *alike.entry((&block.class, &block.parameters)).or_default() += 1;
+    }
+    let (mut cut, mut cells) = (Vec::new(), 0);
+    for block in &blocks {
+        match &block.kind {
+            Kind::Boundary(boundary) => cut.push((block, boundary)),
+            Kind::Built(recipe) => {
+                let before = netlist.cells.len();
+                let mut builder = Builder::new(block, netlist, &levels, warnings);
+                let built = recipe(&mut builder).and_then(|()| builder.finish());
+                built.map_err(|error| error.at(netlist.sources.locate(block.span)))?;
+                let copies = alike.remove(&(&block.class, &block.parameters)).unwrap_or(0);
+                cells += copies * (netlist.cells.len() - before);
+                if cells > MAX_CELLS {
+                    return Err(error!("the design's RAMs come to more than {MAX_CELLS} cells")
+                        .at(netlist.sources.locate(block.span))
+                        .help(format!("leave them out with `--boundary {}`", block.class)));
+                }
+            }
+        }
+    }
+    warnings.extend(boundary::cut(&cut, netlist, &levels));
+    Ok(())
+}

@@ -1,0 +1,400 @@
+//! Flattens the module hierarchy into one netlist.
+
+use std::collections::HashMap;
+
+use super::ast::{Connection, Expression, Instance, Module, Name};
+use super::bits::{Bit, Evaluator};
+use super::hierarchy::Hierarchy;
+use super::leaf::Leaves;
+use super::literal::Digit;
+use super::scope::{Constant, Scope, Slice, path};
+use super::size::check_bits;
+use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, suggest, warning};
+use crate::base::input::Span;
+use crate::design::cells::{Function, OutputPin};
+use crate::design::netlist::{
+    Assigned, Assignment, BitRange, Direction, Enclosure, NetId, Netlist, Port, bit_name,
+};
+
+/// They take about as much memory.
+const BITS_OF_A_CONSTANT_PER_NET: usize = 8;
+
+/// Parameter values from above, each by its path below the module that gets them.
+pub(super) type Overrides = Vec<(Vec<Name>, Constant)>;
+
+pub(super) struct Elaborator<'a> {
+    pub hierarchy: &'a Hierarchy<'a>,
+    pub netlist: Netlist,
+    pub leaves: Leaves<'a>,
+    /// Connections whose width is not their port's.
+    misfits: Vec<(String, Span)>,
+    bits: usize,
+}
+
+/// One instance, or one element of an array of them.
+pub(super) struct Element<'a> {
+    pub instance: &'a Instance,
+    /// Its full path, unless it is a gate without a name.
+    pub path: Option<String>,
+    position: usize,
+    array_size: usize,
+}
+
+pub(super) fn flatten<'a>(
+    hierarchy: &'a Hierarchy<'a>,
+    top: &'a Module,
+    leaves: Leaves<'a>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Netlist> {
+    hierarchy.check_structural(top)?;
+    let (name, sources) = (hierarchy.names[top.name].to_owned(), hierarchy.sources.clone());
+    let mut elaborator = Elaborator {
+        hierarchy,
+        netlist: Netlist { top: name, sources, ..Netlist::default() },
+        leaves,
+        misfits: Vec::new(),
+        bits: 0,
+    };
+    let mut scope = elaborator.open(top, String::new(), &Overrides::new())?;
+    for (position, port) in top.ports.iter().enumerate() {
+        elaborator.add_top_port(&mut scope, port, position)?;
+    }
+    elaborator.fill(top, &mut scope, Overrides::new())?;
+    if let Some((_, span)) = elaborator.misfits.first() {
+        let ports = first_few(elaborator.misfits.iter().map(|(port, _)| port));
+        let warning = warning!("ports connected to another number of bits than they have: {ports}");
+        let help = "as in Verilog, the low bits are joined, and missing input bits are 0";
+        warnings.push(hierarchy.at(warning, *span).help(help));
+    }
+    elaborator.leaves.finish(&mut elaborator.netlist, warnings)?;
+    Ok(elaborator.netlist)
+}
+
+impl<'a> Elaborator<'a> {
+    /// Gives `module` its parameters' values and declares its nets.
+    fn open(
+        &mut self,
+        module: &Module,
+        prefix: String,
+        overrides: &Overrides,
+    ) -> Result<Scope<'a>> {
+        let mut scope = Scope::new(
+            self.hierarchy.names,
+            prefix,
+            module.declarations.len() + module.instances.len(),
+        );
+        for parameter in &module.parameters {
+            let given = overrides.iter().rfind(|(path, _)| path[..] == [parameter.name]);
+            let mut value = given.map_or_else(|| scope.constant(&parameter.value), |g| g.1.clone());
+            if let (Some(literal), Some(bounds)) = (&mut value, &parameter.bounds) {
+                let range = scope.range(bounds).map_err(self.at(parameter.span))?;
+                self.spend(range.width() as usize / BITS_OF_A_CONSTANT_PER_NET, parameter.span)?;
+                literal.bits.resize(range.width() as usize, literal.padding());
+                (literal.sized, literal.signed) = (true, false);
+            }
+            scope.parameters.insert(parameter.name, value);
+        }
+        for declaration in &module.declarations {
+            let before = scope.declared_bits();
+            scope.declare(declaration).map_err(self.at(declaration.span))?;
+            self.spend(scope.declared_bits() - before, declaration.span)?;
+        }
+        Ok(scope)
+    }
+
+    fn add_top_port(
+        &mut self,
+        scope: &mut Scope,
+        port: &Connection,
+        position: usize,
+    ) -> Result<()> {
+        let Some(inner) = &port.value else { return Ok(()) };
+        let (slices, direction) = self.port_slices(scope, port)?;
+        let bits = scope.nets(inner, &mut self.netlist)?;
+        let range = match inner {
+            Expression::Name(_) => slices[0].signal.range,
+            _ if bits.len() == 1 => None,
+            _ => Some(BitRange { msb: bits.len() as i64 - 1, lsb: 0 }),
+        };
+        let name = port.port.map_or(format!("port{position}"), |name| scope.names[name].to_owned());
+        self.netlist.ports.push(Port::new(name, direction, bits, range, port.span));
+        Ok(())
+    }
+
+    /// The bits behind a port of `scope`'s module, and their direction.
+    fn port_slices(&self, scope: &mut Scope, port: &Connection) -> Result<(Vec<Slice>, Direction)> {
+        let Some(inner) = &port.value else { return Ok((Vec::new(), Direction::Input)) };
+        let slices = scope.slices(inner).map_err(self.at(port.span))?;
+        let direction = slices[0].signal.direction.ok_or_else(|| {
+            let error = error!("the port `{}` has no direction", &scope.names[slices[0].name]);
+            self.hierarchy.at(error, port.span).help("declare it as an `input` or an `output`")
+        })?;
+        Ok((slices, direction))
+    }
+
+    /// Adds everything inside `module`.
+    fn fill(&mut self, module: &'a Module, scope: &mut Scope<'a>, above: Overrides) -> Result<()> {
+        for declaration in &module.declarations {
+            let Some(level) = declaration.kind.supply else { continue };
+            for net in scope.nets(&Expression::Name(declaration.name), &mut self.netlist)? {
+                let (value, span) = (Assigned::Constant(level), declaration.span);
+                self.netlist.assignments.push(Assignment { net, value, span });
+            }
+        }
+        for assign in &module.assigns {
+            let at = self.at(assign.span);
+            let nets = scope.nets(&assign.target, &mut self.netlist).map_err(&at)?;
+            let mut evaluator = Evaluator::new(scope, &mut self.netlist);
+            let bits = evaluator.bits(&assign.value, nets.len()).map_err(at)?;
+            let spent = nets.len().max(evaluator.unusual_operands());
+            self.spend(spent, assign.span)?;
+            for (net, bit) in nets.into_iter().zip(bits) {
+                self.drive(net, bit, assign.class, assign.span);
+            }
+        }
+        for (target, value) in &module.initial_values {
+            let nets = scope.nets(target, &mut self.netlist).map_err(self.at(module.span))?;
+            let ones =
+                nets.into_iter().zip(&value.bits).filter(|(_, bit)| **bit == Digit::Known(true));
+            self.netlist.initially_high.extend(ones.map(|(net, _)| net));
+        }
+        let own =
+            module.defparams.iter().map(|(path, value)| (path.clone(), scope.constant(value)));
+        let mut below: HashMap<Name, Overrides> = HashMap::new();
+        for (path, value) in own.chain(above).filter(|(path, _)| path.len() > 1) {
+            below.entry(path[0]).or_default().push((path[1..].to_vec(), value));
+        }
+        for instance in &module.instances {
+            let overrides = instance
+                .name
+                .filter(|_| !below.is_empty())
+                .and_then(|name| below.remove(&name))
+                .unwrap_or_default();
+            self.add_instance(instance, scope, &overrides)?;
+        }
+        Ok(())
+    }
+
+    fn add_instance(
+        &mut self,
+        instance: &'a Instance,
+        scope: &mut Scope<'a>,
+        overrides: &Overrides,
+    ) -> Result<()> {
+        let module = self
+            .hierarchy
+            .module(instance.of)
+            .filter(|module| self.leaves.is_hierarchy(module, self.hierarchy));
+        let range = instance.array.as_deref().map(|bounds| scope.range(bounds));
+        let range = range.transpose().map_err(self.at(instance.span))?;
+        let array_size = range.map_or(1, |range| range.width() as usize);
+        self.spend(array_size * (1 + instance.connections.len()), instance.span)?;
+        let before = self.bits;
+        for position in 0..array_size {
+            // The elements are alike, so the first tells what all will come to.
+            if position == 1 {
+                let all = before as u64 + (self.bits - before) as u64 * array_size as u64;
+                check_bits(all).map_err(self.at(instance.span))?;
+            }
+            let name = instance.name.map(|name| bit_name(&scope.names[name], range, position));
+            let path = name.map(|name| path(&scope.prefix, name));
+            let element = Element { instance, path, position, array_size };
+            match module {
+                Some(module) => self.add_module(module, &element, scope, overrides)?,
+                None => self.add_leaf(element, scope, overrides)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add_module(
+        &mut self,
+        module: &'a Module,
+        element: &Element<'a>,
+        outer: &mut Scope<'a>,
+        defparams: &Overrides,
+    ) -> Result<()> {
+        self.hierarchy.check_structural(module)?;
+        let (names, instance) = (outer.names, element.instance);
+        let path = element.path.clone().ok_or_else(|| {
+            let error = error!("this instance of `{}` has no name", &names[module.name]);
+            self.hierarchy.at(error, instance.span).help("put a name before its connections")
+        })?;
+        let has_parameters = !instance.parameters.is_empty() || !defparams.is_empty();
+        if module.is_cell_model && has_parameters && module.parameters.is_empty() {
+            let error = error!(
+                "`{path}` sets parameters of `{}`, a model from `--lib`",
+                &names[module.name]
+            );
+            let help = "a behavioural model has its defaults only; give its file among the design's instead";
+            return Err(self.hierarchy.at(error, instance.span).help(help));
+        }
+        let settable: Vec<_> =
+            module.parameters.iter().filter(|p| !p.local).map(|p| p.name).collect();
+        let parameter_names: Vec<_> = settable.iter().map(|&name| &names[name]).collect();
+        let mut overrides = Overrides::new();
+        for (index, given) in self.resolve(instance, &instance.parameters, &parameter_names)? {
+            overrides
+                .extend(given.value.iter().map(|v| (vec![settable[index]], outer.constant(v))));
+        }
+        overrides.extend(defparams.iter().cloned());
+
+        let mut inner = self.open(module, format!("{path}/"), &overrides)?;
+        let (mut shell, mut inputs) = (Vec::new(), Vec::new());
+        let port_names: Vec<_> =
+            module.ports.iter().map(|p| p.port.map_or("", |n| &names[n])).collect();
+        for (index, connection) in self.resolve(instance, &instance.connections, &port_names)? {
+            let (slices, direction) = self.port_slices(&mut inner, &module.ports[index])?;
+            let width = slices.iter().map(|slice| slice.positions.len()).sum();
+            let pin = Pin { name: port_names[index], width, direction };
+            let (nets, misfit) = self.connect(element, connection, pin, outer)?;
+            if misfit.is_some() {
+                self.misfits.push((format!("{path}.{}", pin.name), connection.span));
+            }
+            let places = slices.iter().flat_map(|s| s.positions.clone().map(move |bit| (s, bit)));
+            for ((slice, position), outside) in places.zip(nets) {
+                let Some(outside) = outside else { continue };
+                let pin = || bit_name(&names[slice.name], slice.signal.range, position);
+                if module.is_cell_model && direction == Direction::Output {
+                    let inside = Function::Variable(inner.net(slice, position, &mut self.netlist));
+                    shell.push((OutputPin::new(pin(), inside), outside));
+                    continue;
+                }
+                inputs.extend(module.is_cell_model.then(|| (pin(), outside)));
+                let inside = inner.bind(slice, position, outside);
+                // One net is behind two ports, so the second needs a wire of its own.
+                if inside != outside {
+                    let is_input = direction == Direction::Input;
+                    let (net, from) = if is_input { (inside, outside) } else { (outside, inside) };
+                    self.drive(
+                        net,
+                        Bit::Driven(Function::Variable(from)),
+                        "assign",
+                        connection.span,
+                    );
+                }
+            }
+        }
+        let first_cell = self.netlist.cells.len();
+        self.fill(module, &mut inner, overrides)?;
+        if module.is_cell_model {
+            let enclosure = Enclosure { first_cell, inputs };
+            self.netlist.enclose(enclosure, &path, &names[module.name], shell, instance.span);
+        }
+        Ok(())
+    }
+
+    /// Pairs each of `connections` with the index of its port among `ports`.
+    pub fn resolve<'c>(
+        &self,
+        instance: &Instance,
+        connections: &'c [Connection],
+        ports: &[&str],
+    ) -> Result<Vec<(usize, &'c Connection)>> {
+        let names = self.hierarchy.names;
+        let class = &names[instance.of];
+        // A module's ports can number in the thousands, and are mostly connected in order.
+        let mut hint = 0;
+        let mut taken = vec![false; ports.len()];
+        let resolve_one = |(position, connection): (usize, &'c Connection)| {
+            let name = connection.port.map(|port| &names[port]);
+            let index = match name {
+                Some(name) => (hint..ports.len()).chain(0..hint).find(|&i| ports[i] == name),
+                None => Some(position).filter(|&position| position < ports.len()),
+            };
+            let error = match (index, name) {
+                (Some(index), _) if !std::mem::replace(&mut taken[index], true) => {
+                    hint = index;
+                    return Ok((index, connection));
+                }
+                (Some(index), _) => error!("`{}` of `{class}` is connected twice", ports[index])
+                    .help("remove one of the two"),
+                (None, Some(name)) => error!("`{class}` has no port or parameter `{name}`")
+                    .help(suggest(name, ports, &format!("use one of {}", first_few(ports)))),
+                (None, None) => error!("`{class}` takes only {}", counted(ports.len(), "value"))
+                    .help("remove the extra ones"),
+            };
+            Err(self.hierarchy.at(error, connection.span))
+        };
+        connections.iter().enumerate().map(resolve_one).collect()
+    }
+
+    /// The nets on one pin of `element`, and the connection's width where that does not fit.
+    pub fn connect(
+        &mut self,
+        element: &Element,
+        connection: &Connection,
+        pin: Pin,
+        scope: &mut Scope<'a>,
+    ) -> Result<(Vec<Option<NetId>>, Option<usize>)> {
+        let Some(value) = &connection.value else { return Ok((Vec::new(), None)) };
+        let at = self.at(connection.span);
+        // Nearly every connection of a large netlist is one net on one pin.
+        if let (Expression::Name(name), 1, true) = (value, pin.width, scope.parameters.is_empty())
+            && let slice = scope.slice(*name, None).map_err(&at)?
+            && slice.positions.len() == 1
+        {
+            return Ok((vec![Some(scope.net(&slice, 0, &mut self.netlist))], None));
+        }
+        // Working a whole bus out again for each element of an array would take quadratic time.
+        if element.position > 0
+            && let Ok([slice]) = scope.slices(value).as_deref()
+            && slice.positions.len() == pin.width * element.array_size
+        {
+            let share = slice.positions.clone().skip(element.position * pin.width).take(pin.width);
+            let nets = share.map(|bit| Some(scope.net(slice, bit, &mut self.netlist)));
+            return Ok((nets.collect(), None));
+        }
+        let mut evaluator = Evaluator::new(scope, &mut self.netlist);
+        let width = evaluator.width(value).map_err(&at)?;
+        let pin = Pin { width: if pin.width == 0 { width } else { pin.width }, ..pin };
+        let is_split = element.array_size > 1 && width == pin.width * element.array_size;
+        let skipped = if is_split { element.position * pin.width } else { 0 };
+        let is_unsized = matches!(value, Expression::Literal(literal) if !literal.sized);
+        let misfit = (width != pin.width && !is_split && !is_unsized).then_some(width);
+        if pin.direction != Direction::Input {
+            let nets = scope.nets(value, &mut self.netlist).map_err(at)?;
+            return Ok((
+                nets.into_iter().skip(skipped).take(pin.width).map(Some).collect(),
+                misfit,
+            ));
+        }
+        let bits = evaluator.bits(value, pin.width).map_err(at)?;
+        // Each element of an array works all of a split value out, and keeps only its share.
+        let spent = if is_split { 0 } else { evaluator.unusual_operands() };
+        self.spend(spent, connection.span)?;
+        let bits = bits.into_iter().skip(skipped).take(pin.width);
+        let nets = bits.enumerate().map(|(position, bit)| match bit {
+            Bit::X | Bit::Z => None,
+            Bit::Driven(Function::Variable(net)) => Some(net),
+            _ => {
+                let owner = element.path.as_deref().unwrap_or(&scope.prefix);
+                let index = if pin.width > 1 { format!("[{position}]") } else { String::new() };
+                let net = self.netlist.add_net(format!("{owner}.{}{index}", pin.name));
+                self.drive(net, bit, "assign", connection.span);
+                Some(net)
+            }
+        });
+        Ok((nets.collect(), misfit))
+    }
+
+    fn spend(&mut self, bits: usize, span: Span) -> Result<()> {
+        self.bits += bits;
+        check_bits(self.bits as u64).map_err(self.at(span))
+    }
+
+    /// Places an error at `span`.
+    pub fn at(&self, span: Span) -> impl Fn(Diagnostic) -> Diagnostic + use<'a> {
+        let hierarchy = self.hierarchy;
+        move |error| hierarchy.at(error, span)
+    }
+}
+
+/// A port of a module, or a pin of a cell.
+#[derive(Clone, Copy)]
+pub(super) struct Pin<'p> {
+    pub name: &'p str,
+    /// 0 stands for whatever is connected.
+    pub width: usize,
+    pub direction: Direction,
+}

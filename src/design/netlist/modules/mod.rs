@@ -1,0 +1,43 @@
+//! A hierarchy of modules, from whichever format, and its flattening into one netlist.
+
+mod ast;
+mod bits;
+mod definition;
+mod elaborate;
+mod hierarchy;
+mod leaf;
+mod literal;
+mod names;
+mod scope;
+mod size;
+
+use super::Netlist;
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::design::cells::Library;
+pub(super) use ast::*;
+use hierarchy::Hierarchy;
+pub(super) use literal::Literal;
+pub(super) use size::check_bits;
+
+/// The widest bus, constant or concatenation.
+pub(crate) const MAX_WIDTH: u64 = 1 << 20;
+
+impl Modules {
+    /// The name of the module `wanted`, or else of the one that is inferred to be the top.
+    pub(super) fn top_name(&self, wanted: Option<&str>) -> Result<&str> {
+        Ok(&self.names[Hierarchy::new(self)?.top(wanted)?.name])
+    }
+
+    /// `boundaries` are patterns of classes to leave out, besides the built-in ones.
+    pub(super) fn flatten(
+        &self,
+        top: Option<&str>,
+        library: &Library,
+        boundaries: &[String],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Netlist> {
+        let hierarchy = Hierarchy::new(self)?;
+        let leaves = leaf::Leaves::new(library, boundaries);
+        elaborate::flatten(&hierarchy, hierarchy.top(top)?, leaves, warnings)
+    }
+}

@@ -1,0 +1,261 @@
+//! The golden or the faulty copy of the circuit, as wires and registers for its template.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use super::kept_macros::Instance;
+use super::names::{Identifiers, quoted};
+use crate::design::cells::Operator;
+use crate::design::circuit::{Circuit, ClockSignal, Macro, Node, NodeId};
+
+/// Logic that nests deeper than this gets a wire of its own.
+const MAX_NESTING: u8 = 8;
+
+#[derive(Serialize)]
+pub(super) struct Copy {
+    is_faulty: bool,
+    registers: Vec<Register>,
+    /// Each after those that it reads.
+    wires: Vec<Wire>,
+    inputs: Vec<String>,
+    /// Each with its name.
+    outputs: Vec<(String, Term)>,
+    /// What holds each state: a register, or a kept flip-flop.
+    states: Vec<Term>,
+    macros: Vec<Instance>,
+    macro_outputs: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Register {
+    name: String,
+    initial: bool,
+    next: Term,
+}
+
+#[derive(Serialize)]
+struct Wire {
+    name: String,
+    value: Term,
+    /// Set where a saboteur stands between the value and the wire.
+    site: Option<Saboteur>,
+}
+
+#[derive(Serialize)]
+struct Saboteur {
+    number: u32,
+    /// What the distributor knows the site by.
+    index: u32,
+    name: String,
+    class: String,
+    instance: String,
+}
+
+#[derive(Clone, Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub(super) enum Term {
+    Constant {
+        level: bool,
+    },
+    Input {
+        bit: u32,
+    },
+    Clock {
+        signal: ClockSignal,
+    },
+    Not {
+        operand: Box<Term>,
+    },
+    Gate {
+        operator: Operator,
+        operands: Vec<Term>,
+    },
+    Select {
+        select: Box<Term>,
+        one: Box<Term>,
+        zero: Box<Term>,
+    },
+    #[serde(untagged)]
+    Name(String),
+}
+
+struct Builder<'a> {
+    circuit: &'a Circuit,
+    /// Each site's index.
+    indices: &'a [u32],
+    identifiers: Identifiers,
+    wires: Vec<Wire>,
+    /// For each node so far, how to write it and how deeply that nests.
+    terms: Vec<(Term, u8)>,
+}
+
+impl Copy {
+    pub fn new(circuit: &Circuit, indices: &[u32], macros: &[Macro], is_faulty: bool) -> Self {
+        let mut builder = Builder {
+            circuit,
+            indices,
+            identifiers: Identifiers::default(),
+            wires: vec![],
+            terms: vec![],
+        };
+        let register_names: Vec<_> = circuit
+            .states
+            .iter()
+            .map(|state| builder.identifiers.fresh("r", &state.name))
+            .collect();
+        let mut name =
+            |own: &Macro| ["m", "o"].map(|prefix| builder.identifiers.fresh(prefix, &own.name));
+        let macro_names: Vec<_> = macros.iter().map(&mut name).collect();
+        let macro_outputs: Vec<_> = macro_names.iter().map(|[_, output]| output.clone()).collect();
+        let kept = macros.iter().zip(macro_outputs.iter().cloned().map(Term::Name));
+        let fed: HashMap<_, _> =
+            kept.clone().map(|(own, output)| (own.feeds.index(), output)).collect();
+        let kept_states: HashMap<_, _> =
+            kept.filter_map(|(own, output)| Some((own.state? as usize, output))).collect();
+        let holder = |(state, name): (usize, &String)| {
+            kept_states.get(&state).cloned().unwrap_or_else(|| Term::Name(name.clone()))
+        };
+        let states: Vec<_> = register_names.iter().enumerate().map(holder).collect();
+        let upset_sites: HashMap<u32, u32> = (0..)
+            .zip(&circuit.sites)
+            .filter_map(|(number, site)| Some((site.state?, number)))
+            .collect();
+        let mut readers = vec![0u32; circuit.nodes.len()];
+        let operands = circuit.nodes.iter().flat_map(Node::operands).copied();
+        for node in operands.chain(circuit.states.iter().map(|state| state.next)) {
+            readers[node.index()] += 1;
+        }
+
+        for (index, node) in circuit.nodes.iter().enumerate() {
+            // For this node alone, a kept macro's output stands in for its logic.
+            let displaced = fed.get(&index).map(|output| {
+                let operand = node.operands()[0].index();
+                (operand, std::mem::replace(&mut builder.terms[operand], (output.clone(), 0)))
+            });
+            let term = match *node {
+                Node::State(state) => {
+                    let register = states[state as usize].clone();
+                    let site = upset_sites.get(&state).filter(|_| is_faulty);
+                    (
+                        site.into_iter()
+                            .fold(register, |bit, &site| builder.saboteur(site, None, bit)),
+                        0,
+                    )
+                }
+                Node::Saboteur(site, operand) if is_faulty => {
+                    // The saboteur drives the design's own net, where nothing stands between.
+                    let net = match circuit.nodes.get(index + 1) {
+                        Some(&Node::Net(net, from)) if from.index() == index => Some(net.index()),
+                        _ => None,
+                    };
+                    (builder.saboteur(site, net, builder.term(operand)), 0)
+                }
+                Node::Net(_, operand) if is_faulty && builder.is_new_saboteur(operand) => {
+                    (builder.term(operand), 0)
+                }
+                Node::Net(net, operand) => {
+                    let name = builder.identifiers.fresh("n", &circuit.net_names[net.index()]);
+                    (builder.wire(name, builder.term(operand), None), 0)
+                }
+                _ => builder.logic(node, readers[index] > 1),
+            };
+            builder.terms.push(term);
+            if let Some((operand, logic)) = displaced {
+                builder.terms[operand] = logic;
+            }
+        }
+        let register = |(name, state): (String, &crate::design::circuit::State)| Register {
+            name,
+            initial: state.initial,
+            next: builder.term(state.next),
+        };
+        let registers = register_names.into_iter().zip(&circuit.states).enumerate();
+        let registers = registers.filter(|(state, _)| !kept_states.contains_key(state));
+        let instance = |(own, names): (&Macro, _)| {
+            Instance::new(own, &circuit.macros.types[own.cell_type], names, |node| {
+                builder.term(node)
+            })
+        };
+        Self {
+            is_faulty,
+            registers: registers.map(|(_, own)| register(own)).collect(),
+            states,
+            macros: macros.iter().zip(macro_names).map(instance).collect(),
+            macro_outputs,
+            inputs: circuit.inputs.bits.iter().map(|bit| quoted(&bit.name)).collect(),
+            outputs: circuit
+                .outputs
+                .iter()
+                .map(|own| (quoted(&own.name), builder.term(own.value)))
+                .collect(),
+            wires: builder.wires,
+        }
+    }
+}
+
+impl Builder<'_> {
+    fn term(&self, node: NodeId) -> Term {
+        self.terms[node.index()].0.clone()
+    }
+
+    fn is_new_saboteur(&self, node: NodeId) -> bool {
+        let is_saboteur = matches!(self.circuit.nodes[node.index()], Node::Saboteur(..));
+        is_saboteur && node.index() + 1 == self.terms.len()
+    }
+
+    fn logic(&mut self, node: &Node, is_shared: bool) -> (Term, u8) {
+        let boxed = |node| Box::new(self.term(node));
+        let term = match *node {
+            Node::Constant(level) => return (Term::Constant { level }, 0),
+            Node::Input(bit) => return (Term::Input { bit }, 0),
+            Node::Clock(signal) => return (Term::Clock { signal }, 0),
+            Node::Not(operand) => match self.term(operand) {
+                Term::Not { operand } => *operand,
+                Term::Constant { level } => Term::Constant { level: !level },
+                other => Term::Not { operand: Box::new(other) },
+            },
+            Node::Select([select, one, zero]) => {
+                Term::Select { select: boxed(select), one: boxed(one), zero: boxed(zero) }
+            }
+            Node::Gate(operator, operands) => {
+                let flattened = operands.into_iter().flat_map(|operand| match self.term(operand) {
+                    Term::Gate { operator: inner, operands } if inner == operator => operands,
+                    other => vec![other],
+                });
+                Term::Gate { operator, operands: flattened.collect() }
+            }
+            // A saboteur in the golden copy.
+            _ => self.term(node.operands()[0]),
+        };
+        let inner = node.operands().iter().map(|operand| self.terms[operand.index()].1);
+        let nesting = 1 + inner.max().unwrap_or(0);
+        if is_shared || nesting > MAX_NESTING {
+            let name = self.identifiers.fresh("t", &self.terms.len().to_string());
+            return (self.wire(name, term, None), 0);
+        }
+        (term, nesting)
+    }
+
+    fn saboteur(&mut self, number: u32, net: Option<usize>, value: Term) -> Term {
+        let site = &self.circuit.sites[number as usize];
+        let name = match net {
+            Some(net) => self.identifiers.fresh("n", &self.circuit.net_names[net]),
+            None => self.identifiers.fresh("s", &site.name),
+        };
+        let instance = self.identifiers.fresh("u", &site.name);
+        let saboteur = Saboteur {
+            number,
+            index: self.indices[number as usize],
+            name: quoted(&site.name),
+            class: quoted(&site.class),
+            instance,
+        };
+        self.wire(name, value, Some(saboteur))
+    }
+
+    fn wire(&mut self, name: String, value: Term, site: Option<Saboteur>) -> Term {
+        self.wires.push(Wire { name: name.clone(), value, site });
+        Term::Name(name)
+    }
+}

@@ -1,0 +1,137 @@
+//! The values that the templates are filled with.
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::faults;
+use super::names::{hexadecimal, quoted};
+use crate::base::bits::width_of;
+use crate::base::lfsr;
+use crate::campaign::HarnessSettings;
+use crate::design::circuit::Circuit;
+use crate::design::workload::{BITS_PER_PRNG, Workload};
+use crate::fpga::link::{self, frame};
+use crate::plan::Plan;
+use crate::plan::stream::KEY_BITS;
+use crate::results::record::entry::OUTCOMES;
+use crate::results::record::{Layout, OUTCOME_BITS};
+
+pub(super) fn all(
+    circuit: &Circuit,
+    workload: &Workload,
+    plan: &Plan,
+    settings: &HarnessSettings,
+    pulse: Option<Value>,
+) -> Value {
+    let layout = Layout::of(plan);
+    let column_bits = layout.site_bits.div_ceil(2);
+    context! {
+        top => quoted(&plan.top),
+        record => Serde(layout),
+        mismatch_groups => Serde(plan.mismatch_ranges().collect::<Vec<_>>()),
+        // Verilog has no vector of no bits.
+        circuit => context! {
+            input_bits => circuit.inputs.bits.len().max(1),
+            output_bits => circuit.outputs.len(),
+            state_bits => circuit.states.len().max(1),
+            stored_bits => circuit.stored_bits,
+        },
+        enables => context! {
+            sites => plan.sites.len(),
+            column_bits,
+            columns => 1 << column_bits,
+            rows => plan.sites.len().div_ceil(1 << column_bits),
+        },
+        run => context! {
+            model => Serde(plan.model),
+            cycles => plan.longest_run(),
+            steps => Serde(&circuit.steps),
+            reset_cycles => workload.reset_cycles,
+            reset_bits => width_of(workload.reset_cycles.saturating_sub(1).into()),
+        },
+        outcomes => context! { count => OUTCOMES, bits => OUTCOME_BITS },
+        report => report(layout),
+        rom_style => Serde(settings.rom.unwrap_or_default()),
+        stream => faults::stream(plan, layout),
+        fault => faults::fault(plan, layout),
+        watch => faults::watch(circuit, plan, layout),
+        pulse,
+        driver => driver(circuit, workload),
+        link => link(plan, settings),
+    }
+}
+
+/// What the reporter must know of a record.
+fn report(layout: Layout) -> Value {
+    let record_bits = layout.failure_bits();
+    // One counter runs through the header, the totals and the record.
+    let most_bytes = (record_bits.div_ceil(8) as usize).max(2 * OUTCOMES).max(16);
+    context! { record_bits, byte_bits => width_of(most_bytes as u64 - 1) }
+}
+
+fn driver(circuit: &Circuit, workload: &Workload) -> Value {
+    let mut varying = Vec::new();
+    let (mut inputs, mut column) = (Vec::new(), 0);
+    let mut chances = workload.random.iter().flat_map(|random| &random.chances);
+    for (bit, (input, &level)) in circuit.inputs.bits.iter().zip(&workload.levels).enumerate() {
+        let (name, in_reset) = (quoted(&input.name), workload.reset_vector[bit]);
+        let chance = level.is_none().then(|| chances.next()).flatten();
+        inputs.push(context! { name, level, in_reset, column, chance => Serde(chance) });
+        column += chance.map_or(level.is_none().into(), |chance| chance.bits);
+        varying.extend(level.is_none().then_some(bit));
+    }
+    // The registers hold the current vector, so they start one draw on.
+    let prngs = workload.random.iter().flat_map(|random| random.prngs.clone());
+    let prng_seeds = prngs.map(|mut prng| {
+        prng.draw(BITS_PER_PRNG as u32);
+        format!("{:x}", prng.state)
+    });
+    let word = |cycle: u32| {
+        let row = workload.vectors.row(cycle as usize);
+        hexadecimal(&varying.iter().map(|&bit| row.bit(bit)).collect::<Vec<_>>())
+    };
+    let has_rom = workload.random.is_none() && !varying.is_empty();
+    context! {
+        inputs,
+        varying_bits => varying.len(),
+        polynomial => Serde(lfsr::WORKLOAD),
+        bits_per_prng => BITS_PER_PRNG,
+        prng_seeds => prng_seeds.collect::<Vec<_>>(),
+        last_vector => workload.last_vector,
+        row_bits => width_of(workload.last_vector.into()),
+        rom => (0..=workload.last_vector).take_while(|_| has_rom).map(word).collect::<Vec<_>>(),
+    }
+}
+
+fn link(plan: &Plan, settings: &HarnessSettings) -> Value {
+    let (clock_hz, baud) = settings.rates();
+    let (mut divisor, mut remainder) = (clock_hz, baud);
+    while remainder != 0 {
+        (divisor, remainder) = (remainder, divisor % remainder);
+    }
+    // Only a harness that starts by itself has the seed and the count in it.
+    let first_command = match settings.self_start {
+        Some(report) => context! {
+            runs => true,
+            kind => frame::command_for(report),
+            key => link::key(plan, 0),
+            last => plan.max_faults - 1,
+        },
+        None => context! { runs => false, kind => frame::STOP, key => 0 },
+    };
+    context! {
+        clock_hz,
+        baud,
+        step => baud / divisor,
+        period => clock_hz / divisor,
+        phase_bits => width_of((clock_hz / divisor).into()),
+        version => frame::VERSION,
+        run => frame::RUN,
+        tally => frame::TALLY,
+        status => frame::STATUS,
+        records => frame::RECORDS,
+        counts => frame::COUNTS,
+        key_bits => KEY_BITS,
+        first_command,
+    }
+}

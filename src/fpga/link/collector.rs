@@ -1,0 +1,81 @@
+//! Asks a board for results until it has every one.
+
+use std::fs::File;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::order::Reader;
+use super::session::Session;
+use super::{Line, Peer, frame};
+use crate::base::diagnostic::{Result, error};
+use crate::results::observer::{Observer, Progress};
+use crate::results::record::entry::{Entry, TALLIED};
+use crate::results::runner::Runner;
+
+/// How many times in a row a command may be answered without one result getting through.
+const MAX_FRUITLESS: u32 = 100;
+/// A command's faults take at least about this long, which hides a USB adapter's round trip.
+const ORDER_TIME: Duration = Duration::from_millis(500);
+/// The most faults that one command asks for.
+pub(super) const LARGEST_ORDER: u64 = 1 << 18;
+
+pub(crate) struct Collector<'a, L: Line> {
+    session: Session<'a, L>,
+    reader: Reader,
+    faults_at_once: u64,
+}
+
+impl<'a, L: Line> Collector<'a, L> {
+    /// Stops whatever the board is doing, and makes sure that it is the right one.
+    pub fn connect(line: L, peer: Peer<'a>, observer: &'a dyn Observer) -> Result<Self> {
+        let session = Session::connect(line, peer, observer)?;
+        Ok(Self { session, reader: Reader::new(peer.plan), faults_at_once: TALLIED })
+    }
+
+    /// From now on, a board that goes away is waited for as long as this.
+    pub fn wait_up_to(&mut self, wait: Duration) {
+        self.session.wait = wait;
+    }
+
+    /// From now on, all that the board sends goes into `file` too.
+    pub fn save_to(&mut self, path: PathBuf, file: File) {
+        self.session.raw = Some((path, file));
+    }
+}
+
+impl<E: Entry, L: Line> Runner<E> for Collector<'_, L> {
+    fn faults_at_once(&self) -> u64 {
+        self.faults_at_once
+    }
+
+    /// Leaving out records that were lost would bias the estimate, since a failure's is longer
+    /// and so is lost more often. They are run again instead.
+    fn run(&mut self, numbers: Range<u64>, progress: Progress) -> Result<Vec<E>> {
+        let (mut order, name) = (self.reader.order(numbers.clone()), self.session.name());
+        let (began, mut from, mut fruitless) = (Instant::now(), numbers.start, 0);
+        while let Some(gap) = order.gap(from) {
+            let mut missing = gap.end - gap.start;
+            (from, fruitless) = (gap.start, fruitless + 1);
+            if fruitless > MAX_FRUITLESS {
+                return Err(error!("the records from {name} keep getting lost")
+                    .help("check the cable, or generate the harness with a lower `--baud`"));
+            }
+            self.session.ask(frame::command_for(E::REPORT), gap.clone(), |frame| {
+                let new = order.file_frame(frame).map_err(|what| {
+                    error!("{name} {what}")
+                        .help("its harness is not working as generated: check that it meets timing")
+                })?;
+                progress(new);
+                fruitless *= u32::from(new == 0);
+                missing -= if gap.contains(&frame.number) { new.min(missing) } else { 0 };
+                Ok(missing == 0)
+            })?;
+        }
+        let is_whole = numbers.end - numbers.start == self.faults_at_once;
+        if is_whole && began.elapsed() < ORDER_TIME {
+            self.faults_at_once = LARGEST_ORDER.min(2 * self.faults_at_once);
+        }
+        Ok(order.into_entries())
+    }
+}

@@ -1,0 +1,97 @@
+//! The faults that are wanted from a board, and those of their results that have come.
+
+use std::ops::Range;
+
+use super::frame::Frame;
+use crate::plan::Plan;
+use crate::plan::stream::{Fault, FaultStream};
+use crate::results::record::Layout;
+use crate::results::record::entry::Entry;
+
+/// What it takes to read a board's frames, and to hold them against the fault stream.
+pub(super) struct Reader {
+    layout: Layout,
+    stream: FaultStream,
+    sites_by_index: Vec<u32>,
+}
+
+pub(super) struct Order<'a, E> {
+    reader: &'a Reader,
+    first: u64,
+    faults: Vec<Fault>,
+    has_come: Vec<bool>,
+    /// Each in the place of its first fault.
+    entries: Vec<Option<E>>,
+}
+
+impl Reader {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            layout: Layout::of(plan),
+            stream: plan.stream(),
+            sites_by_index: plan.sites_by_index(),
+        }
+    }
+
+    /// A frame's entries, with each site's number for its index. An error completes "the board…".
+    pub fn entries<E: Entry>(&self, frame: &Frame) -> Result<Vec<E>, String> {
+        let (mut body, mut entries) = (&frame.body[..], Vec::new());
+        while !body.is_empty() {
+            let nonsense = |_| format!("sent nonsense in the frame of fault {}", frame.number);
+            let mut entry = E::decode(&self.layout, &mut body).map_err(nonsense)?;
+            let site = &mut entry.last_mut().fault.site;
+            *site = self.sites_by_index[*site as usize];
+            entries.push(entry);
+        }
+        Ok(entries)
+    }
+
+    pub fn order<E: Entry>(&self, numbers: Range<u64>) -> Order<'_, E> {
+        let faults = self.stream.faults(numbers.clone());
+        let (has_come, entries) = (vec![false; faults.len()], vec![None; faults.len()]);
+        Order { reader: self, first: numbers.start, faults, has_come, entries }
+    }
+}
+
+impl<E: Entry> Order<'_, E> {
+    /// Files a frame's entries, and says how many faults are new.
+    pub fn file_frame(&mut self, frame: &Frame) -> Result<u64, String> {
+        self.file(frame.number, self.reader.entries(frame)?)
+    }
+
+    /// The same, for entries that start at fault `number`. Those that were not wanted are left out.
+    pub fn file(&mut self, mut number: u64, entries: Vec<E>) -> Result<u64, String> {
+        let mut new = 0;
+        for entry in entries {
+            let start = number.checked_sub(self.first);
+            let places = start.map(|start| start as usize..(start + entry.faults()) as usize);
+            number += entry.faults();
+            let Some(places) = places.filter(|places| places.end <= self.faults.len()) else {
+                continue;
+            };
+            let (sent, due) = (entry.last().fault, self.faults[places.end - 1]);
+            if sent != due {
+                let [sent, due] =
+                    [sent, due].map(|f| format!("site {} in cycle {}", f.site, f.cycle));
+                return Err(format!("ran fault {} at {sent}, not at {due}", number - 1));
+            }
+            if !self.has_come[places.clone()].contains(&true) {
+                self.entries[places.start] = Some(entry);
+                self.has_come[places].fill(true);
+                new += entry.faults();
+            }
+        }
+        Ok(new)
+    }
+
+    /// The first faults in a row that are missing, from number `from` on.
+    pub fn gap(&self, from: u64) -> Option<Range<u64>> {
+        let mut rest = self.has_come[(from - self.first) as usize..].iter();
+        let start = from + rest.position(|has_come| !has_come)? as u64;
+        Some(start..start + 1 + rest.take_while(|&has_come| !has_come).count() as u64)
+    }
+
+    pub fn into_entries(self) -> Vec<E> {
+        self.entries.into_iter().flatten().collect()
+    }
+}

@@ -1,0 +1,195 @@
+//! Commands to a board and its answers, over a line that may be noisy or may go away.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::Write;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::time::{Duration, Instant, SystemTime};
+
+use super::frame::{self, Decoder, Frame};
+use super::silence::Heard;
+use super::{Line, Peer};
+use crate::base::diagnostic::{Diagnostic, FileContext, Result, warning};
+use crate::results::observer::Observer;
+use crate::results::runner::stopped;
+
+/// How many times in a row a command may go unanswered. Each wait is twice the last.
+const MAX_SILENCES: u32 = 4;
+/// How often a wait is broken off, to see whether the user wants to stop.
+const GLANCE: Duration = Duration::from_millis(100);
+/// A board that cannot read these at its baud rate says so, and the host then hears noise.
+const PROBE: [u8; 512] = [0; 512];
+
+pub(super) struct Session<'a, L: Line> {
+    line: L,
+    peer: Peer<'a>,
+    observer: &'a dyn Observer,
+    /// How long a board that has gone is waited for.
+    pub wait: Duration,
+    /// Where to save all that it sends.
+    pub raw: Option<(PathBuf, File)>,
+    decoder: Decoder,
+    frames: VecDeque<Frame>,
+    tag: u8,
+    silences: u32,
+    /// The best that has come since a command first went unanswered.
+    heard: Heard,
+}
+
+/// Why an exchange with a board ended early.
+enum Break {
+    /// The board may come back.
+    Gone(Diagnostic),
+    Fatal(Diagnostic),
+}
+
+impl<'a, L: Line> Session<'a, L> {
+    /// Stops whatever the board is doing, and makes sure that it is the right one.
+    pub fn connect(line: L, peer: Peer<'a>, observer: &'a dyn Observer) -> Result<Self> {
+        // An earlier collector's frames may still be on their way, and should have another tag.
+        let tag = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_micros() as u8;
+        let (decoder, frames) = (Decoder::default(), VecDeque::new());
+        let mut session = Self {
+            line,
+            peer,
+            observer,
+            wait: Duration::ZERO,
+            raw: None,
+            decoder,
+            frames,
+            tag,
+            silences: 0,
+            heard: Heard::Nothing,
+        };
+        session.greet().map_err(|(Break::Gone(cause) | Break::Fatal(cause))| cause)?;
+        Ok(session)
+    }
+
+    pub fn name(&self) -> String {
+        self.line.name()
+    }
+
+    /// Asks for some faults, and passes the frames of their results to `take` until it has all
+    /// that it wants. It may well get fewer.
+    pub fn ask(
+        &mut self,
+        kind: u8,
+        numbers: Range<u64>,
+        mut take: impl FnMut(&Frame) -> Result<bool>,
+    ) -> Result<()> {
+        match self.exchange(kind, numbers, &mut take) {
+            Ok(_) => Ok(()),
+            Err(Break::Fatal(cause)) => Err(cause),
+            Err(Break::Gone(cause)) => self.wait_for_board(cause),
+        }
+    }
+
+    fn greet(&mut self) -> std::result::Result<(), Break> {
+        while !self.exchange(frame::STOP, 0..1, &mut |_| Ok(false))? {
+            self.line.send(&PROBE).map_err(Break::Gone)?;
+        }
+        Ok(())
+    }
+
+    fn wait_for_board(&mut self, cause: Diagnostic) -> Result<()> {
+        if self.wait.is_zero() {
+            return Err(cause);
+        }
+        let advice = format!("waiting {} s for it to come back", self.wait.as_secs());
+        self.observer.warning(&warning!("{}", cause.message()).help(advice));
+        let since = Instant::now();
+        while since.elapsed() < self.wait {
+            if self.observer.should_stop() {
+                return Err(stopped());
+            }
+            std::thread::sleep(GLANCE);
+            self.silences = 0;
+            match self.line.reopen().map_err(Break::Gone).and_then(|()| self.greet()) {
+                Ok(()) => {
+                    self.observer.status(&format!("{} is back", self.name()));
+                    return Ok(());
+                }
+                Err(Break::Fatal(cause)) => return Err(cause),
+                Err(Break::Gone(_)) => {}
+            }
+        }
+        Err(cause)
+    }
+
+    /// Returns whether the command was answered to the end, and did not just meet silence.
+    fn exchange(
+        &mut self,
+        kind: u8,
+        numbers: Range<u64>,
+        take: &mut dyn FnMut(&Frame) -> Result<bool>,
+    ) -> std::result::Result<bool, Break> {
+        self.send(kind, numbers).map_err(Break::Gone)?;
+        let patience = self.peer.patience(kind) * (1 << self.silences);
+        let mut deadline = Instant::now() + patience;
+        while let Some(frame) = self.next_frame(deadline)? {
+            let is_over = match frame.kind {
+                frame::STATUS if frame.tag == self.tag => true,
+                // The board has been reset. It has forgotten the command, and may have begun its own.
+                _ if frame.tag == frame::OWN_TAG && kind != frame::STOP => {
+                    return self.greet().map(|()| false);
+                }
+                frame::RECORDS | frame::COUNTS if kind != frame::STOP => {
+                    deadline = Instant::now() + patience;
+                    take(&frame).map_err(Break::Fatal)?
+                }
+                _ => continue,
+            };
+            self.silences = 0;
+            if is_over {
+                return Ok(true);
+            }
+        }
+        self.silences += 1;
+        match self.silences {
+            // A board that died left half a frame, which says nothing of its baud rate.
+            1 => self.heard = Heard::Nothing,
+            MAX_SILENCES.. => return Err(Break::Gone(self.heard.advice(&self.name(), self.peer))),
+            _ => {}
+        }
+        Ok(false)
+    }
+
+    fn send(&mut self, kind: u8, numbers: Range<u64>) -> Result<()> {
+        self.tag = self.tag % u8::MAX + 1;
+        self.line.send(&self.peer.command(kind, self.tag, numbers).encode())
+    }
+
+    fn next_frame(&mut self, deadline: Instant) -> std::result::Result<Option<Frame>, Break> {
+        loop {
+            if self.observer.should_stop() {
+                return Err(Break::Fatal(stopped()));
+            }
+            if let Some(frame) = self.frames.pop_front() {
+                self.peer.recognise(&frame, || self.name()).map_err(Break::Fatal)?;
+                return Ok(Some(frame));
+            }
+            // After a stall of our own, the answer may be waiting although the time is up.
+            let left = deadline.saturating_duration_since(Instant::now());
+            let bytes = self.line.receive(left.min(GLANCE)).map_err(Break::Gone)?;
+            if let Some((path, file)) = &mut self.raw {
+                file.write_all(&bytes).cannot("write", path).map_err(Break::Fatal)?;
+            }
+            self.frames.extend(bytes.iter().filter_map(|&byte| self.decoder.push(byte)));
+            if !bytes.is_empty() {
+                let heard = if self.frames.is_empty() { Heard::Noise } else { Heard::Frames };
+                self.heard = self.heard.max(heard);
+            }
+            if self.frames.is_empty() && left.is_zero() {
+                return Ok(None);
+            }
+        }
+    }
+}
+
+impl<L: Line> Drop for Session<'_, L> {
+    fn drop(&mut self) {
+        // If the board has gone, there is nothing to stop.
+        let _ = self.send(frame::STOP, 0..1);
+    }
+}

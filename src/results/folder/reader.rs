@@ -1,0 +1,119 @@
+//! Reads a results folder.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use super::entries::Entries;
+use super::resume::sound_entries;
+use super::{Description, FOLDER, Seal, file_of};
+use crate::base::diagnostic::{FileContext, Result, error};
+use crate::campaign::Reporting;
+use crate::plan::{Plan, Shard, Site};
+use crate::results::destination::{damaged, read_marker};
+use crate::results::record::{Layout, Record};
+
+/// A results folder, of a campaign that ended or of one that was stopped.
+pub struct Results {
+    records_path: PathBuf,
+    plan: Plan,
+    report: Reporting,
+    seal: Option<Seal>,
+}
+
+/// The records of a results folder, in campaign order.
+pub struct Records<'a> {
+    results: &'a Results,
+    /// Absent once the end, or an error, has been reached.
+    entries: Option<Entries<File>>,
+    count: u64,
+    /// How many are sound, where no seal vouches for all.
+    limit: u64,
+}
+
+impl Results {
+    /// Opens `folder`, and checks that its records are the ones that were written.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        let description: Description = read_marker(folder, &FOLDER)?;
+        if !description.plan.is_sound() {
+            return Err(damaged(&folder.join(FOLDER.marker), "its plan does not add up"));
+        }
+        let Description { report, records: seal, .. } = description;
+        let records_path = folder.join(file_of(report));
+        if let Some(seal) = seal {
+            let file = File::open(&records_path).cannot("read", &records_path)?;
+            let mut checked = flate2::CrcReader::new(file);
+            std::io::copy(&mut checked, &mut std::io::sink()).cannot("read", &records_path)?;
+            if checked.crc().sum() != seal.crc32 {
+                return Err(damaged(&records_path, "its checksum is wrong"));
+            }
+        }
+        Ok(Self { records_path, plan: description.plan.into_owned(), report, seal })
+    }
+
+    /// Whether these are all of a campaign's results: it ran to its end, and is not a shard.
+    pub fn is_complete(&self) -> bool {
+        self.is_sealed() && self.shard().is_none()
+    }
+
+    /// Which part of their campaign they are, if not all.
+    pub fn shard(&self) -> Option<Shard> {
+        self.plan.shard
+    }
+
+    pub(crate) fn is_sealed(&self) -> bool {
+        self.seal.is_some()
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The sites, in the order of their numbers.
+    pub fn sites(&self) -> &[Site] {
+        &self.plan.sites
+    }
+
+    /// Reads the records one by one. Results that were collected in tally mode have none.
+    pub fn records(&self) -> Result<Records<'_>> {
+        let path = &self.records_path;
+        if self.report == Reporting::Tally {
+            let folder = path.parent().unwrap_or(path).display();
+            return Err(error!("{folder} holds only totals, and no records")
+                .help("its figures are in results.json; for records, collect without `--tally`"));
+        }
+        let (open, mut sound) = (|| File::open(path).cannot("read", path), 0);
+        if !self.is_sealed() {
+            sound_entries(&open()?, &self.plan, |_: Record| sound += 1).cannot("read", path)?;
+        }
+        let entries = Some(Entries::new(open()?, Layout::of(&self.plan)));
+        let limit = if self.is_sealed() { u64::MAX } else { sound };
+        Ok(Records { results: self, entries, count: 0, limit })
+    }
+}
+
+impl Iterator for Records<'_> {
+    type Item = Result<Record>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (path, count) = (&self.results.records_path, self.count);
+        let entries = self.entries.as_mut().filter(|_| count < self.limit)?;
+        let error = match (entries.next(), self.results.seal) {
+            (Ok(Some(record)), _) => {
+                self.count += 1;
+                return Some(Ok(record));
+            }
+            (Ok(None), Some(seal)) if seal.count != count => {
+                Some(Err(damaged(path, format!("it has {count} records, not {}", seal.count))))
+            }
+            (Ok(None), _) => None,
+            (Err(cause), _) if cause.kind() == ErrorKind::InvalidData => {
+                Some(Err(damaged(path, format!("record {count} is out of range"))))
+            }
+            (Err(cause), _) => Some(Err(cause).cannot("read", path)),
+        };
+        self.entries = None;
+        error
+    }
+}
