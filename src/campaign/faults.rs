@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::Lifetime;
 use super::Model;
 use super::{Margin, Rate, Sampling, Spread};
 
@@ -44,6 +45,15 @@ pub struct FaultSettings {
 }
 
 impl FaultSettings {
+    /// Changes the model, and drops the values that were meant for the old one.
+    pub fn set_model(&mut self, model: Model) {
+        if model != self.model {
+            self.duration.take_if(|_| model.lifetime() != Lifetime::Duration);
+            (self.width, self.size, self.groups, self.scrub) = (None, None, None, None);
+            self.model = model;
+        }
+    }
+
     /// How the faults are chosen: 10,000 by weight unless set.
     pub fn sampling(&self) -> Sampling {
         match (self.exhaustive, self.margin) {

@@ -22,6 +22,7 @@ pub use faults::FaultSettings;
 pub use harness::{HarnessSettings, PulseMaker, RangeDecoder, Reporting, RomStyle};
 pub(crate) use harness::{MIN_CLOCKS_PER_BIT, can_carry};
 pub use model::Model;
+pub(crate) use model::{Lifetime, Quantity, Target};
 pub use quantities::{Rate, Time};
 pub use spread::Spread;
 pub(crate) use spread::Value;

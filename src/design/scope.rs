@@ -66,6 +66,11 @@ impl<'a> Scope<'a> {
         (self.include.is_empty() | any(&self.include, matches)) & !any(&self.exclude, matches)
     }
 
+    /// Whether a site's name has any bearing on [`Self::includes`].
+    pub fn selects_by_name(&self) -> bool {
+        self.include.iter().chain(&self.exclude).any(|own| matches!(own.test, Test::Name(_)))
+    }
+
     /// `bit` is an output's name, with its index if it is part of a bus.
     pub fn observes(&self, bit: &str) -> bool {
         let matches = |test: &Test| match test {

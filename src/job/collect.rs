@@ -16,7 +16,7 @@ use crate::plan::stream::MAX_FAULTS;
 use crate::plan::{Plan, Shard};
 use crate::results::destination::{Archive, Destination, damaged};
 use crate::results::estimate::{Summary, Tally};
-use crate::results::folder::{self, Keep};
+use crate::results::folder::{self, ResultsTarget};
 use crate::results::observer::Observer;
 use crate::results::record::Record;
 use crate::results::record::entry::{Entry, Totals};
@@ -146,13 +146,15 @@ impl Harness {
         }
         let reference = || Reference::new(&job, plan, || self.job(plan));
         let run = |runner: &mut dyn Runner<E>, engine| {
-            let keep =
-                options.results.as_ref().map(|destination| Keep::new(destination, engine, archive));
+            let target = options
+                .results
+                .as_ref()
+                .map(|destination| ResultsTarget::new(destination, engine, archive));
             if !options.check {
-                return run_campaign(plan, runner, keep, observer);
+                return run_campaign(plan, runner, target, observer);
             }
             let mut checked = Checked::new(runner, reference());
-            let summary = run_campaign(plan, &mut checked, keep, observer)?;
+            let summary = run_campaign(plan, &mut checked, target, observer)?;
             let faults = HumanCount(checked.faults);
             observer.status(&format!("the native engine agrees on the {faults} faults checked"));
             Ok(summary)

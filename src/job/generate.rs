@@ -2,10 +2,10 @@
 
 use super::{Job, collect};
 use crate::base::diagnostic::Result;
-use crate::campaign::{Campaign, Model, Reporting};
+use crate::campaign::{Campaign, Reporting};
 use crate::design::scope::Kind;
 use crate::fpga::board::Board;
-use crate::fpga::harness::{self, Generated, Harness};
+use crate::fpga::harness::{self, Generated, Harness, Subject};
 use crate::results::destination::{Archive, Destination};
 use crate::results::observer::Observer;
 
@@ -24,7 +24,7 @@ impl Job {
         observer: &dyn Observer,
     ) -> Result<Harness> {
         let mut campaign = self.harness_campaign();
-        if self.plan.model == Model::Set {
+        if self.plan.model.is_pulse() {
             campaign.harness.pulses = Some(board.pulse_maker()?);
         }
         board.adapt(&mut campaign.harness, observer)?;
@@ -38,7 +38,7 @@ impl Job {
         destination: &Destination,
         observer: &dyn Observer,
     ) -> Result<Harness> {
-        // A harness cannot be resumed, so asking for that is no leave to overwrite one.
+        // A harness cannot be resumed, so `resume` must not allow one to be overwritten.
         let destination = &Destination { resume: false, ..destination.clone() };
         destination.check(&harness::FOLDER)?;
         if campaign.harness.self_start == Some(Reporting::Tally) {
@@ -46,16 +46,27 @@ impl Job {
         }
         // Its golden run finds a useless workload before a board is built for it.
         self.native_engine(None, observer)?;
-        let mut harness = Generated::new(&self.circuit, &self.workload, &self.plan, campaign)?;
+        let archive = self.archive(campaign)?;
+        let harness =
+            Generated::new(&self.subject(), &self.plan, campaign, board, archive.digest())?;
         harness.warnings.iter().for_each(|warning| observer.warning(warning));
-        let memory_bits = self.storage.iter().filter(|&&kind| kind == Kind::Memory).count();
-        (harness.manifest.board, harness.manifest.memory_bits) =
-            (board.cloned(), memory_bits as u64);
-        harness.write(destination, &self.archive(campaign)?)
+        harness.write(destination, &archive)
     }
 
+    /// A harness for Verilator alone, which is never written.
     pub(super) fn harness(&self) -> Result<Generated> {
-        Generated::new(&self.circuit, &self.workload, &self.plan, &self.harness_campaign())
+        let campaign = self.harness_campaign();
+        let digest = self.archive(&campaign)?.digest();
+        Generated::new(&self.subject(), &self.plan, &campaign, None, digest)
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        Subject {
+            circuit: &self.circuit,
+            workload: &self.workload,
+            cells: self.timing.as_ref().map(|timing| &timing.cells),
+            memory_bits: self.storage.iter().filter(|&&kind| kind == Kind::Memory).count() as u64,
+        }
     }
 
     /// Whether `existing` is a harness of this campaign, as `fresh` is. Another version of sabot
@@ -76,7 +87,7 @@ impl Job {
     /// A harness's pulses are in its own clock's period, so that is the campaign's unless set.
     fn harness_campaign(&self) -> Campaign {
         let mut campaign = self.campaign.clone();
-        let period = self.plan.effects.period.filter(|_| self.plan.model == Model::Set);
+        let period = self.plan.effects.period.filter(|_| self.plan.model.is_pulse());
         let for_pulses = period.map(|period| (1.0 / period.seconds()).round() as u32);
         campaign.harness.clock_hz = campaign.harness.clock_hz.or(for_pulses);
         campaign

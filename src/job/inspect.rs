@@ -50,9 +50,10 @@ impl Job {
     /// Sums up what was read.
     pub fn inspect(&self) -> Inspection {
         let (mut classes, mut weights) = (BTreeMap::new(), BTreeMap::new());
-        for site in &self.plan.sites {
-            *classes.entry(site.class.clone()).or_default() += 1;
-            *weights.entry(site.class.clone()).or_default() += site.weight;
+        for sites in self.plan.sites.ranges() {
+            *classes.entry(sites.class.clone()).or_default() += u64::from(sites.count());
+            *weights.entry(sites.class.clone()).or_default() +=
+                sites.each.weight * f64::from(sites.count());
         }
         let count = |wanted| self.storage.iter().filter(|&&kind| kind == wanted).count();
         let ports = self.plan.mismatch_groups.iter().flatten().map(|name| split_index(name).0);
@@ -78,6 +79,11 @@ impl Job {
 
     /// The sites, in the order of their numbers.
     pub fn sites(&self) -> &[Site] {
-        &self.plan.sites
+        self.plan.sites.as_slice()
+    }
+
+    /// The same one by one, which takes no memory for the millions of bits of a large RAM.
+    pub fn each_site(&self) -> impl Iterator<Item = Site> {
+        self.plan.sites.iter()
     }
 }

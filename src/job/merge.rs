@@ -9,7 +9,7 @@ use crate::campaign::Reporting;
 use crate::plan::stream::FaultStream;
 use crate::results::destination::{Destination, damaged};
 use crate::results::estimate::Summary;
-use crate::results::folder::{self, Entries, Keep, Shards};
+use crate::results::folder::{self, Entries, ResultsTarget, Shards};
 use crate::results::observer::{Observer, Progress};
 use crate::results::record::entry::{Entry, Totals};
 use crate::results::record::{Layout, Record};
@@ -31,16 +31,16 @@ pub fn merge(
         }
     }
     let Shards { plan, report, archive, engine, sabot_version, files } = Shards::open(&folders)?;
-    let keep = results.map(|destination| Keep {
+    let target = results.map(|destination| ResultsTarget {
         sabot_version: &sabot_version,
-        ..Keep::new(destination, &engine, archive)
+        ..ResultsTarget::new(destination, &engine, archive)
     });
     let waiting = files.into_iter().rev().collect();
     let mut replay =
         Replay { stream: plan.stream(), layout: Layout::of(&plan), waiting, current: None };
     match report {
-        Reporting::Records => run_campaign::<Record>(&plan, &mut replay, keep, observer),
-        Reporting::Tally => run_campaign::<Totals>(&plan, &mut replay, keep, observer),
+        Reporting::Records => run_campaign::<Record>(&plan, &mut replay, target, observer),
+        Reporting::Tally => run_campaign::<Totals>(&plan, &mut replay, target, observer),
     }
 }
 

@@ -19,14 +19,15 @@ use indexmap::IndexSet;
 
 use crate::base::diagnostic::{Diagnostic, Result, error, warning};
 use crate::base::input::Source;
-use crate::campaign::{Campaign, Inferred, Model, Tables};
+use crate::campaign::{Campaign, Inferred, Model, Tables, Target};
 use crate::design::circuit::{self, Circuit};
-use crate::design::netlist::{Design, Files, IMPLIED_CLOCK, Netlist};
+use crate::design::netlist::{Design, Files, IMPLIED_CLOCK};
 use crate::design::scope::{Kind, Scope};
-use crate::design::weights;
+use crate::design::sites::{self, Sites};
+use crate::design::weights::{self, Weights};
 use crate::design::workload::{self, Workload};
 use crate::engine::timing::{DelayFiles, Timing};
-use crate::plan::{Basis, Plan, fault_list, neighbours};
+use crate::plan::{Basis, Plan, fault_list};
 use crate::results::destination::Archive;
 use crate::results::observer::Observer;
 pub use collect::{BoardSource, CollectOptions};
@@ -65,18 +66,13 @@ impl Job {
     fn read(campaign: &Campaign, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
         let tables = Tables::read(campaign)?;
         let campaign = &with_listed_model(campaign, tables.fault_list.as_ref(), warnings)?;
-        let (scope, model) = (Scope::new(campaign)?, campaign.faults.model);
-        let Design { netlist, library, files } =
-            Design::read(&campaign.design, model == Model::Lut, warnings)?;
-        let mut circuit = circuit::lower(&netlist, campaign, &scope, warnings)?;
-        let neighbours = match model {
-            Model::Mbu => {
-                neighbours::arrange(&mut circuit.sites, tables.groups.as_ref(), warnings)?
-            }
-            _ => Default::default(),
-        };
-        let classes = classes(&netlist);
-        let kinds = netlist.cells.iter().map(|cell| circuit::kind(netlist.type_of(cell)));
+        let scope = Scope::new(campaign)?;
+        let (Design { netlist, library, files }, sites) =
+            read_sites(campaign, &scope, &tables, warnings)?;
+        let Sites { list, neighbours, classes, saboteurs } = sites;
+        let (circuit, cells) =
+            circuit::lower(&netlist, campaign, &scope, (list, &saboteurs), warnings)?;
+        let kinds = netlist.cells.iter().map(|cell| sites::kind(netlist.type_of(cell)));
         let (storage, top) =
             (kinds.filter(|&kind| kind != Kind::Logic).collect(), netlist.top.clone());
         let delay_files = DelayFiles {
@@ -85,26 +81,18 @@ impl Job {
             table: tables.delays.as_ref(),
             libraries: (!campaign.timing.has_zero_delays()).then_some(&files.libraries),
         };
-        let timing = || Timing::new(&netlist, &circuit, &delay_files, warnings);
-        let timing = (model == Model::Set).then(timing).transpose()?;
+        let timing = |cells| Timing::new(&netlist, &circuit, cells, &delay_files, warnings);
+        let timing = cells.map(timing).transpose()?;
         drop(netlist);
 
         let mut workload = Workload::new(&circuit, campaign, warnings)?;
         let mut as_run = campaign.clone();
-        if let Some(workload::File::Waveform(recording)) = &workload.file {
-            warnings.extend(recording.align_clocks(
-                &mut circuit,
-                workload.reset_cycles,
-                &mut as_run.design.clock,
-            ));
-        }
-        circuit.start_clocks(|bit| workload.first_level(bit));
+        workload.state_clock_phases(&circuit, &mut as_run.design.clock);
         let (watch, cycles) = watch::prepare(&circuit, &mut workload, campaign, warnings)?;
 
-        let names: Vec<_> = classes.iter().map(String::as_str).collect();
         let weights = weights::weigh(
             &circuit.sites,
-            &names,
+            &names_of(&classes),
             &library,
             campaign,
             tables.weights.as_ref(),
@@ -117,10 +105,10 @@ impl Job {
             cycles,
             watch,
             neighbours,
+            delays: timing.as_ref().map(|timing| timing.origins),
             fault_list: tables.fault_list.as_ref(),
         };
-        let mut plan = Plan::new(basis, campaign)?;
-        plan.effects.delays = timing.as_ref().map(|timing| timing.origins);
+        let plan = Plan::new(basis, campaign)?;
         Ok(Self {
             campaign: as_run,
             plan,
@@ -144,7 +132,7 @@ impl Job {
                 None => workload::likely_resets(&self.circuit.inputs, &self.workload.levels),
                 Some(_) => Vec::new(),
             },
-            classes: self.classes.iter().map(String::as_str).collect(),
+            classes: names_of(&self.classes),
             cycles: self.campaign.workload.cycles.unwrap_or(self.workload.last_vector + 1),
         };
         self.campaign.starter(&inferred, folder.as_ref())
@@ -160,14 +148,46 @@ impl Job {
             return Ok(());
         }
         let Plan { top, model, .. } = &self.plan;
-        let needs = match model {
-            Model::Lut => "a netlist that is mapped to LUTs",
-            Model::Seu | Model::Mbu => "stored bits",
-            _ => "cells",
+        let needs = match model.target() {
+            Target::TableBit => "a netlist that is mapped to LUTs",
+            Target::StoredBit | Target::NeighbouringBits => "stored bits",
+            Target::CellOutput => "cells",
         };
         Err(error!("`{top}` has no sites for the model `{model}`")
             .help(format!("it needs {needs}, and the scope must leave some")))
     }
+}
+
+/// The weights that `campaign` gives its sites, for which no circuit or workload is needed.
+/// Only the weights' own warnings are given.
+pub(crate) fn weigh_design(campaign: &Campaign, warnings: &mut Vec<Diagnostic>) -> Result<Weights> {
+    let (tables, scope) = (Tables::read(campaign)?, Scope::new(campaign)?);
+    let (design, Sites { list, classes, .. }) =
+        read_sites(campaign, &scope, &tables, &mut Vec::new())?;
+    weights::weigh(
+        &list,
+        &names_of(&classes),
+        &design.library,
+        campaign,
+        tables.weights.as_ref(),
+        warnings,
+    )
+}
+
+fn read_sites(
+    campaign: &Campaign,
+    scope: &Scope,
+    tables: &Tables,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Design, Sites)> {
+    let model = campaign.faults.model;
+    let design = Design::read(&campaign.design, model.alters_tables(), warnings)?;
+    let sites = Sites::find(&design.netlist, model, scope, tables.groups.as_ref(), warnings)?;
+    Ok((design, sites))
+}
+
+fn names_of(classes: &IndexSet<String>) -> Vec<&str> {
+    classes.iter().map(String::as_str).collect()
 }
 
 /// A fault list that names its model needs no `--model`.
@@ -185,18 +205,4 @@ fn with_listed_model(
         warnings.push(warning!("the model is `{listed}`, as the fault list says"));
     }
     Ok(campaign)
-}
-
-/// Tie cells and cells without outputs are left out, since no model has sites in them.
-fn classes(netlist: &Netlist) -> IndexSet<String> {
-    let mut is_used = vec![false; netlist.cell_types.len()];
-    for cell in &netlist.cells {
-        let cell_type = netlist.type_of(cell);
-        let has_bits = cell_type.storage.is_some() || !cell_type.table.is_empty();
-        is_used[cell.cell_type as usize] |= has_bits || netlist.has_output_sites(cell);
-    }
-    let used = netlist.cell_types.iter().zip(is_used).filter(|(_, is_used)| *is_used);
-    let mut classes: IndexSet<_> = used.map(|(cell_type, _)| cell_type.class.clone()).collect();
-    classes.sort();
-    classes
 }

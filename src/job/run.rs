@@ -10,7 +10,7 @@ use crate::fpga::verilator::VerilatorEngine;
 use crate::plan::{Plan, Shard};
 use crate::results::destination::Destination;
 use crate::results::estimate::Summary;
-use crate::results::folder::{self, Keep};
+use crate::results::folder::{self, ResultsTarget};
 use crate::results::observer::Observer;
 use crate::results::runner::{Runner, run_campaign};
 
@@ -49,10 +49,11 @@ impl Job {
         with_threads(options.threads, || {
             let mut native = self.native_engine(options.vector_path, observer)?;
             let run = |plan: &Plan, runner: &mut dyn Runner, engine| {
-                let keep =
-                    |destination| Ok(Keep::new(destination, engine, self.archive(&self.campaign)?));
-                let keep = options.results.as_ref().map(keep).transpose()?;
-                run_campaign(&*plan.for_shard(options.shard)?, runner, keep, observer)
+                let target = |destination| {
+                    Ok(ResultsTarget::new(destination, engine, self.archive(&self.campaign)?))
+                };
+                let target = options.results.as_ref().map(target).transpose()?;
+                run_campaign(&*plan.for_shard(options.shard)?, runner, target, observer)
             };
             match options.engine {
                 Engine::Native => {

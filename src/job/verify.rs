@@ -113,11 +113,7 @@ pub(super) fn difference<E: Entry>(
     })?;
     let Fault { site, cycle, .. } = expected.last().fault;
     let place = match found.faults() {
-        1 => format!(
-            "fault {}: site `{}`, cycle {cycle}",
-            number - 1,
-            plan.sites[site as usize].name
-        ),
+        1 => format!("fault {}: site `{}`, cycle {cycle}", number - 1, plan.sites.name(site)),
         faults => format!("faults {} to {}", number - faults, number - 1),
     };
     let (expected, found) = (expected.describe(), found.describe());

@@ -25,7 +25,7 @@ impl Job {
         let mut campaign = self.campaign.clone();
         (campaign.timing.sdf, campaign.timing.delays) = (None, Some(TimingSettings::ZERO.into()));
         let mut job = Self { plan: plan.clone(), ..Self::prepare(&campaign, &())? };
-        job.plan.effects.has_phase = true;
+        job.plan.effects.pulses.has_phase = true;
         let expected = run_campaign(&job.plan, &mut job.native_engine(None, &())?, None, &())?;
 
         let (expected, found_rows) = (rows(&expected, plan), rows(&found, plan));

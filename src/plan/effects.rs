@@ -5,7 +5,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{Result, error};
-use crate::campaign::{Campaign, Model, Spread, Time, Value};
+use crate::campaign::{Campaign, Lifetime, Model, Quantity, Spread, Time, Value};
+use crate::design::sites::Neighbours;
 use crate::plan::DelayOrigins;
 use crate::plan::stream::{Fault, ranges};
 
@@ -29,15 +30,12 @@ pub(crate) struct Effects {
     pub variants: Vec<Variant>,
     /// The LUTs are rewritten at the start of each cycle whose number is a multiple of this.
     pub scrub: Option<u32>,
-    /// For `mbu`, the first site of each row of neighbours. A row's sites are numbered in order.
-    pub rows: Vec<u32>,
-    /// How many sites have neighbours that are known by their names alone.
-    pub named_neighbours: usize,
-    /// Whether faults have a phase. A harness's pulses come when its clocks make them.
-    pub has_phase: bool,
+    #[serde(flatten)]
+    pub neighbours: Neighbours,
+    /// The clock's period, which a pulse's width and a rate in time are measured against.
     pub period: Option<Time>,
-    /// Where the delays that pulses with a phase meet come from.
-    pub delays: Option<DelayOrigins>,
+    #[serde(flatten)]
+    pub pulses: PulseTiming,
     /// For Poisson arrivals, the mean number of faults in a cycle.
     pub rate: Option<f64>,
 }
@@ -50,48 +48,54 @@ pub(crate) struct Variant {
     pub range: u64,
 }
 
-impl Model {
-    /// The campaign's key for the values of this model's faults, and their column in CSV.
-    pub(crate) fn value_names(self) -> Option<[&'static str; 2]> {
-        match self {
-            Self::Flip | Self::Seu => None,
-            Self::Stuck0 | Self::Stuck1 | Self::Lut => Some(["duration"; 2]),
-            Self::Set => Some(["width", "width_ns"]),
-            Self::Mbu => Some(["size"; 2]),
-        }
-    }
+/// How pulses are placed in time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct PulseTiming {
+    /// Whether faults have a phase. A harness's pulses come when its clocks make them.
+    pub has_phase: bool,
+    /// Where the delays that pulses with a phase meet come from.
+    pub delays: Option<DelayOrigins>,
+}
 
-    /// `value` as a [`Variant`] holds it, if it is one that this model's faults can have.
-    pub(crate) fn accept(self, value: Value) -> Option<u64> {
+impl Quantity {
+    /// `value` as a [`Variant`] holds it, if it is a value of this quantity.
+    pub fn accept(self, value: Value) -> Option<u64> {
         match (self, value) {
-            (Self::Set, Value::Time(width)) => Some(width.femtoseconds),
-            (Self::Set, _) | (_, Value::Time(_)) | (Self::Mbu, Value::Permanent) => None,
-            (_, Value::Count(count)) => Some(count.into()),
-            (_, Value::Permanent) => Some(PERMANENT),
+            (Self::Width, Value::Time(width)) => Some(width.femtoseconds),
+            (Self::Duration | Self::Size, Value::Count(count)) => Some(count.into()),
+            (Self::Duration, Value::Permanent) => Some(PERMANENT),
+            _ => None,
         }
     }
 }
 
 impl Effects {
     /// A run has faults in its first `fault_cycles`.
-    pub fn new(campaign: &Campaign, fault_cycles: u32) -> Result<Self> {
+    pub fn new(
+        campaign: &Campaign,
+        fault_cycles: u32,
+        neighbours: Neighbours,
+        delays: Option<DelayOrigins>,
+    ) -> Result<Self> {
         refuse_other_models_keys(campaign)?;
         let (settings, model) = (&campaign.faults, campaign.faults.model);
-        let period = campaign.period().or((model == Model::Set).then_some(USUAL_PERIOD));
+        let period = campaign.period().or(model.is_pulse().then_some(USUAL_PERIOD));
         let mut effects = Self {
             variants: if settings.list.is_some() { Vec::new() } else { variants(campaign)? },
             scrub: settings.scrub.map(u32::from),
-            has_phase: model == Model::Set,
+            neighbours,
             period,
-            ..Self::default()
+            pulses: PulseTiming { has_phase: model.is_pulse(), delays },
+            rate: None,
         };
         if let Some(rate) = settings.rate {
             let refuse = |cause: &str, help: &str| {
                 Err(error!("{cause}").at(campaign.locate(&["faults", "rate"], "")).help(help))
             };
             let is_timed = |variant: &Variant| variant.value != PERMANENT;
-            if model == Model::Set
-                || model.stuck_level().is_some() && effects.variants.iter().any(is_timed)
+            if model.is_pulse()
+                || model.lifetime() == Lifetime::Duration && effects.variants.iter().any(is_timed)
             {
                 let help = "use `flip`, `seu`, `mbu`, `lut`, or a stuck model without a duration";
                 return refuse("faults with a width or a duration cannot arrive at a rate", help);
@@ -113,7 +117,7 @@ impl Effects {
 
     /// Refuses a pulse that would be better run as a stuck fault.
     pub fn check_widths(&self, model: Model) -> Result<()> {
-        let Some(period) = self.period.filter(|_| model == Model::Set) else { return Ok(()) };
+        let Some(period) = self.period.filter(|_| model.is_pulse()) else { return Ok(()) };
         let femtoseconds = self.variants.iter().map(|variant| variant.value).max().unwrap_or(0);
         if femtoseconds > MAX_WIDTH_IN_PERIODS * period.femtoseconds {
             let width = Time { femtoseconds };
@@ -136,9 +140,9 @@ impl Effects {
     /// A variant's `value` as a number in CSV and JSON. There is none for a permanent fault, or
     /// for a whole group.
     pub fn number(model: Model, value: u64) -> Option<f64> {
-        match (model, value) {
-            (Model::Set, femtoseconds) => Some(Time { femtoseconds }.nanoseconds()),
-            (_, PERMANENT) | (Model::Mbu, WHOLE_GROUP) => None,
+        match (model.quantity(), value) {
+            (Some(Quantity::Width), femtoseconds) => Some(Time { femtoseconds }.nanoseconds()),
+            (_, PERMANENT) | (Some(Quantity::Size), WHOLE_GROUP) => None,
             _ => Some(value as f64),
         }
     }
@@ -146,11 +150,12 @@ impl Effects {
     /// The sites that `fault` upsets, out of so many: its own and those after it, or where its
     /// row ends too soon, before it.
     pub fn group_of(&self, fault: Fault, sites: usize) -> Range<u32> {
-        let next_row = self.rows.partition_point(|&first| first <= fault.site);
+        let next_row = self.neighbours.rows.partition_point(|&first| first <= fault.site);
         let Some(size) = self.value_of(fault).filter(|_| next_row > 0) else {
             return fault.site..fault.site + 1;
         };
-        let row = self.rows[next_row - 1]..self.rows.get(next_row).map_or(sites as u32, |&end| end);
+        let row = self.neighbours.rows[next_row - 1]
+            ..self.neighbours.rows.get(next_row).map_or(sites as u32, |&end| end);
         let size = size.min(row.len() as u64) as u32;
         let first = fault.site.min(row.end - size);
         first..first + size
@@ -164,10 +169,10 @@ impl Effects {
             && total <= MAX_DRAWN.into()
             && self.variants.iter().all(|variant| variant.range > 0)
             && self.scrub != Some(0)
-            && self.rows.is_sorted_by(|a, b| a < b)
-            && self.rows.last().is_none_or(|&last| (last as usize) < sites)
-            && (model != Model::Set || self.period.is_some() && !self.variants.is_empty())
-            && (model == Model::Set || !self.has_phase)
+            && self.neighbours.rows.is_sorted_by(|a, b| a < b)
+            && self.neighbours.rows.last().is_none_or(|&last| (last as usize) < sites)
+            && (!model.is_pulse() || self.period.is_some() && !self.variants.is_empty())
+            && (model.is_pulse() || !self.pulses.has_phase)
             && self.rate.is_none_or(|rate| rates.contains(&rate))
     }
 }
@@ -176,11 +181,11 @@ impl Effects {
 fn refuse_other_models_keys(campaign: &Campaign) -> Result<()> {
     let (settings, model) = (&campaign.faults, campaign.faults.model);
     for (key, is_given, is_used, owner) in [
-        ("duration", settings.duration.is_some(), model.stuck_level().is_some(), "stuck0"),
-        ("width", settings.width.is_some(), model == Model::Set, "set"),
-        ("size", settings.size.is_some(), model == Model::Mbu, "mbu"),
-        ("groups", settings.groups.is_some(), model == Model::Mbu, "mbu"),
-        ("scrub", settings.scrub.is_some(), model == Model::Lut, "lut"),
+        ("duration", settings.duration.is_some(), model.lifetime() == Lifetime::Duration, "stuck0"),
+        ("width", settings.width.is_some(), model.is_pulse(), "set"),
+        ("size", settings.size.is_some(), model.upsets_neighbours(), "mbu"),
+        ("groups", settings.groups.is_some(), model.upsets_neighbours(), "mbu"),
+        ("scrub", settings.scrub.is_some(), model.lifetime() == Lifetime::UntilScrubbed, "lut"),
     ] {
         if is_given && !is_used {
             return Err(error!("the model `{model}` has no `{key}`")
@@ -196,16 +201,20 @@ fn refuse_other_models_keys(campaign: &Campaign) -> Result<()> {
 /// The campaign's values for its model, each with its weight.
 pub(super) fn values(campaign: &Campaign) -> Result<Vec<(u64, f64)>> {
     let (settings, model) = (&campaign.faults, campaign.faults.model);
-    let (given, default, help) = match model {
-        Model::Flip | Model::Seu | Model::Lut => return Ok(Vec::new()),
-        Model::Set => (&settings.width, None, "give a time, as in `--width 1.5ns`"),
-        Model::Mbu => {
+    // A scrub, not a value of its own, ends a fault in a LUT.
+    let quantity = model.quantity().filter(|_| model.lifetime() != Lifetime::UntilScrubbed);
+    let Some(quantity) = quantity else { return Ok(Vec::new()) };
+    let (given, default, help) = match quantity {
+        Quantity::Duration => {
+            (&settings.duration, Some(PERMANENT), "give cycles, as in `--duration 5`")
+        }
+        Quantity::Width => (&settings.width, None, "give a time, as in `--width 1.5ns`"),
+        Quantity::Size => {
             let size = if settings.groups.is_some() { WHOLE_GROUP } else { 2 };
             (&settings.size, Some(size), "give a number of bits, as in `--size 2`")
         }
-        _ => (&settings.duration, Some(PERMANENT), "give cycles, as in `--duration 5`"),
     };
-    let key = model.value_names().map_or("", |[key, _]| key);
+    let key = quantity.key();
     let Some(Spread { values }) = given else {
         let missing = || error!("the model `{model}` needs a `{key}`").help(help);
         return default.map(|value| vec![(value, 1.0)]).ok_or_else(missing);
@@ -213,7 +222,7 @@ pub(super) fn values(campaign: &Campaign) -> Result<Vec<(u64, f64)>> {
     let accept = |&(value, weight): &(Value, f64)| {
         let at = || campaign.locate(&["faults", key], "");
         let wrong = || error!("`{key}` cannot be {value}").at(at()).help(help);
-        Ok((model.accept(value).ok_or_else(wrong)?, weight))
+        Ok((quantity.accept(value).ok_or_else(wrong)?, weight))
     };
     values.iter().map(accept).collect()
 }

@@ -2,13 +2,13 @@
 
 use clap::ValueEnum;
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::effects::{self, Variant};
 use crate::base::diagnostic::{Diagnostic, Result, error, suggest};
 use crate::base::input::{Field, Source, Table};
-use crate::campaign::{Campaign, Model, Time, Value};
+use crate::campaign::{Campaign, Lifetime, Model, Quantity, Time, Value};
+use crate::design::sites::SiteFinder;
 use crate::plan::stream::Fault;
 
 fn table(file: &Source) -> Result<Table<'_>> {
@@ -38,7 +38,7 @@ type Refusal = (usize, Diagnostic);
 
 struct Reader<'a> {
     plan: &'a Plan,
-    numbers: FxHashMap<&'a str, u32>,
+    sites: SiteFinder<'a>,
     /// The campaign's value, if it has exactly one.
     only_value: Option<u64>,
     values: IndexSet<u64>,
@@ -48,7 +48,7 @@ impl Plan {
     /// Makes the faults of `file` this plan's.
     pub(super) fn list(&mut self, file: &Source, campaign: &Campaign) -> Result<()> {
         let mut table = table(file)?;
-        let value_name = self.model.value_names().map_or("", |[_, column]| column);
+        let value_name = self.model.quantity().map_or("", Quantity::column);
         let column = |name| table.column(name);
         let columns = [column("site")?, column("cycle")?, column(value_name)?, column("phase_ns")?];
         let [model, group, run] = [column("model")?, column("group")?, column("run")?];
@@ -113,7 +113,7 @@ impl Plan {
     /// The names of the sites that `fault` upsets.
     pub(crate) fn group_names(&self, fault: Fault) -> String {
         let group = self.effects.group_of(fault, self.sites.len());
-        group.map(|site| &*self.sites[site as usize].name).collect::<Vec<_>>().join(" ")
+        group.map(|site| self.sites.name(site)).collect::<Vec<_>>().join(" ")
     }
 }
 
@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
         let values = effects::values(campaign).unwrap_or_default();
         Self {
             plan,
-            numbers: plan.sites.iter().map(|site| (site.name.as_str(), site.number)).collect(),
+            sites: plan.sites.finder(),
             only_value: (values.len() == 1).then(|| values[0].0),
             values: IndexSet::new(),
         }
@@ -132,9 +132,9 @@ impl<'a> Reader<'a> {
         let Plan { model, fault_cycles, .. } = *self.plan;
         // `export` puts a quote before a name that a spreadsheet would run.
         let names = written.site.strip_prefix('\'').into_iter().chain([written.site]);
-        let site = names.filter_map(|name| self.numbers.get(name)).next().ok_or_else(|| {
+        let site = names.filter_map(|name| self.sites.find(name)).next().ok_or_else(|| {
             let advice = format!("`sabot inspect --model {model} --sites` lists the names");
-            let known = self.plan.sites.iter().map(|site| &site.name);
+            let known = self.plan.sites.sample_names();
             let error = error!("there is no site `{}` in the model `{model}`", written.site);
             (0, error.help(suggest(written.site, known, &advice)))
         })?;
@@ -143,12 +143,12 @@ impl<'a> Reader<'a> {
             let error = error!("a fault cannot be in cycle `{}`", written.cycle);
             (1, error.help(format!("give a cycle from 0 to {}", fault_cycles - 1)))
         })?;
-        let mut fault = Fault::at(*site, cycle);
+        let mut fault = Fault::at(site, cycle);
         if let Some(value) = self.value(fault, written.value).map_err(|error| (2, error))? {
             let many = || error!("there are too many different values").help("round them");
             fault.variant = self.values.insert_full(value).0.try_into().map_err(|_| (2, many()))?;
         }
-        if let Some(period) = self.plan.effects.period.filter(|_| model == Model::Set) {
+        if let Some(period) = self.plan.effects.period.filter(|_| model.is_pulse()) {
             let nanoseconds = written.phase.and_then(|text| text.replace(',', ".").parse().ok());
             fault.phase = nanoseconds.and_then(|ns| phase_at(ns, period)).ok_or_else(|| {
                 let help = format!("give when in its cycle it starts, from 0 to under {period}");
@@ -160,21 +160,24 @@ impl<'a> Reader<'a> {
 
     fn value(&self, fault: Fault, text: Option<&str>) -> Result<Option<u64>> {
         let model = self.plan.model;
-        let Some([key, column]) = model.value_names() else { return Ok(None) };
+        let Some(quantity) = model.quantity() else { return Ok(None) };
+        let (key, column) = (quantity.key(), quantity.column());
         let Some(text) = text else {
             let scrubbed = self.plan.effects.until_scrubbed(fault).unwrap_or(effects::PERMANENT);
-            let value = self.only_value.or((model == Model::Lut).then_some(scrubbed));
+            let value = self
+                .only_value
+                .or((model.lifetime() == Lifetime::UntilScrubbed).then_some(scrubbed));
             let help = format!("give the campaign a single one, or a list a `{column}` column");
             return value.map(Some).ok_or_else(|| error!("this fault has no {key}").help(help));
         };
-        let value: Option<Value> = match model {
-            Model::Set => {
+        let value: Option<Value> = match quantity {
+            Quantity::Width => {
                 format!("{}ns", text.replace(',', ".").trim_end_matches("ns")).parse().ok()
             }
             _ => whole(text).parse().ok(),
         };
         let wrong = || error!("`{column}` cannot be `{text}`").help("give a number above 0");
-        value.and_then(|value| model.accept(value)).map(Some).ok_or_else(wrong)
+        value.and_then(|value| quantity.accept(value)).map(Some).ok_or_else(wrong)
     }
 
     fn variants(self) -> Vec<Variant> {

@@ -3,8 +3,8 @@
 mod delay_origins;
 mod effects;
 pub(crate) mod fault_list;
-pub(crate) mod neighbours;
 mod shard;
+mod sites;
 pub(crate) mod stream;
 mod watch;
 
@@ -14,13 +14,17 @@ use crate::base::diagnostic::{Result, error};
 use crate::base::input::Source;
 use crate::campaign::{Campaign, Model, Sampling, WeightUnit};
 use crate::design::circuit::Circuit;
+use crate::design::sites::Neighbours;
 use crate::design::weights::Weights;
 use crate::design::workload::MAX_CYCLES;
-use crate::plan::stream::{BLOCK, Draws, Fault, FaultStream, Gaps, MAX_FAULTS, ranges};
+use crate::plan::stream::{
+    BLOCK, Draws, Fault, FaultStream, Gaps, MAX_FAULTS, SiteDecoder, ranges,
+};
 pub use delay_origins::DelayOrigins;
-pub(crate) use effects::{Effects, PERMANENT};
-use neighbours::Neighbours;
+pub(crate) use effects::{Effects, PERMANENT, PulseTiming};
 pub use shard::Shard;
+pub use sites::Site;
+pub(crate) use sites::{Share, WeightedSites};
 pub(crate) use watch::{Done, Watch};
 
 /// Wider designs share the mismatch code's bits among groups of outputs.
@@ -50,7 +54,7 @@ pub(crate) struct Plan {
     pub effects: Effects,
     #[serde(default)]
     pub watch: Watch,
-    pub sites: Vec<Site>,
+    pub sites: WeightedSites,
     /// The faults of a fault list.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listed: Vec<Fault>,
@@ -64,28 +68,13 @@ pub(crate) struct Basis<'a> {
     pub cycles: u32,
     pub watch: Watch,
     pub neighbours: Neighbours,
+    pub delays: Option<DelayOrigins>,
     pub fault_list: Option<&'a Source>,
-}
-
-/// A place where a fault can be injected.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Site {
-    /// The number by which faults and the harness know it.
-    pub number: u32,
-    /// Its hierarchical name.
-    pub name: String,
-    /// Its cell's type.
-    pub class: String,
-    /// Its share of the raw fault rate.
-    pub weight: f64,
-    /// How many of the site PRNG's values pick it.
-    pub(crate) range: u64,
 }
 
 impl Plan {
     pub fn new(basis: Basis, campaign: &Campaign) -> Result<Self> {
-        let Basis { top, circuit, weights, cycles, watch, neighbours, fault_list } = basis;
+        let Basis { top, circuit, weights, cycles, watch, neighbours, delays, fault_list } = basis;
         let settings = &campaign.faults;
         let refuse = |key: &str, value: String, help: &str| {
             let place = campaign.locate(&["faults", key], &value);
@@ -108,11 +97,7 @@ impl Plan {
                 ("count", circuit.sites.len().max(1) as u64 * u64::from(fault_cycles))
             }
         };
-        let effects = Effects {
-            rows: neighbours.rows,
-            named_neighbours: neighbours.by_name,
-            ..Effects::new(campaign, fault_cycles)?
-        };
+        let effects = Effects::new(campaign, fault_cycles, neighbours, delays)?;
         let most = effects.max_faults();
         if !(1..=most).contains(&max_faults) {
             return refuse(key, max_faults.to_string(), &format!("run 1 to {most} faults"));
@@ -125,15 +110,6 @@ impl Plan {
             let group = index * mismatch_groups.len() / observed.len();
             mismatch_groups[group].push(output.name.clone());
         }
-        let weighed = weights.by_site.iter().zip(ranges::from_weights(&weights.by_site));
-        let sites =
-            (0..).zip(&circuit.sites).zip(weighed).map(|((number, site), (&weight, range))| Site {
-                number,
-                name: site.name.clone(),
-                class: site.class.clone(),
-                weight,
-                range,
-            });
         let mut plan = Self {
             top: top.to_owned(),
             model: circuit.model,
@@ -148,7 +124,7 @@ impl Plan {
             mismatch_groups,
             effects,
             watch,
-            sites: sites.collect(),
+            sites: WeightedSites::new(&weights.sites),
             listed: Vec::new(),
         };
         fault_list.map_or(Ok(()), |file| plan.list(file, campaign))?;
@@ -156,24 +132,39 @@ impl Plan {
         Ok(plan)
     }
 
-    /// Whether a plan that was read from a file is one that [`Self::new`] could have made.
-    pub fn is_sound(&self) -> bool {
-        let total_range = self.sites.iter().try_fold(0u64, |sum, site| sum.checked_add(site.range));
+    /// In a plan that was read from a file, the first field that [`Self::new`] could not have made.
+    pub fn impossible_field(&self) -> Option<&'static str> {
         let every_fault = self.sites.len() as u64 * u64::from(self.fault_cycles);
-        (1..=self.cycles).contains(&self.fault_cycles)
-            && (self.cycles..=MAX_CYCLES).contains(&self.longest_run())
-            && (1..=self.effects.max_faults()).contains(&self.max_faults)
-            && self.effects.is_sound(self.model, self.sites.len(), self.fault_cycles)
-            && (self.sampling != Sampling::Listed || self.max_faults == self.listed.len() as u64)
-            && self.shard.is_none_or(|shard| self.check_split(shard.count).is_ok())
-            && self.listed.iter().all(|&fault| self.can_have(fault))
-            && (!self.is_exhaustive() || self.max_faults == every_fault)
-            && is_confidence_level(self.confidence)
-            && (1..=32).contains(&self.mismatch_groups.len())
-            && total_range.is_some_and(|total| (1..=ranges::MAX_TOTAL).contains(&total))
-            && self.total_weight().is_normal()
-            && (0..).zip(&self.sites).all(|(n, site)| site.number == n && site.weight >= 0.0)
-            && self.sites.iter().all(|site| (site.weight > 0.0) == (site.range > 0))
+        let shares = || self.sites.ranges().iter().map(|sites| sites.each);
+        let count_fits = match self.sampling {
+            Sampling::Listed => self.max_faults == self.listed.len() as u64,
+            Sampling::Exhaustive => self.max_faults == every_fault,
+            _ => true,
+        };
+        let checks: [(_, &dyn Fn() -> bool); _] = [
+            ("fault_cycles", &|| (1..=self.cycles).contains(&self.fault_cycles)),
+            ("cycles", &|| (self.cycles..=MAX_CYCLES).contains(&self.longest_run())),
+            ("max_faults", &|| {
+                count_fits && (1..=self.effects.max_faults()).contains(&self.max_faults)
+            }),
+            ("effects", &|| self.effects.is_sound(self.model, self.sites.len(), self.fault_cycles)),
+            ("shard", &|| self.shard.is_none_or(|shard| self.check_split(shard.count).is_ok())),
+            ("listed", &|| self.listed.iter().all(|&fault| self.can_have(fault))),
+            ("confidence", &|| is_confidence_level(self.confidence)),
+            ("mismatch_groups", &|| (1..=32).contains(&self.mismatch_groups.len())),
+            ("sites", &|| {
+                (1..=ranges::MAX_TOTAL).contains(&self.sites.total_range())
+                    && self.total_weight().is_normal()
+                    && shares()
+                        .all(|own| own.weight >= 0.0 && (own.weight > 0.0) == (own.range > 0))
+            }),
+        ];
+        checks.into_iter().find(|(_, holds)| !holds()).map(|(field, _)| field)
+    }
+
+    /// Whether it is stored with ranges of sites or of rows, which version 1 does not have.
+    pub fn has_ranges(&self) -> bool {
+        self.sites.has_memories() || self.effects.neighbours.may_have_series()
     }
 
     pub fn is_exhaustive(&self) -> bool {
@@ -199,47 +190,45 @@ impl Plan {
     /// The first cycle in which `fault` no longer acts on the logic, or `u32::MAX` for none.
     #[inline(always)]
     pub fn end_of(&self, fault: Fault) -> u32 {
-        if self.model != Model::Lut && self.model.stuck_level().is_none() {
+        if !self.model.is_lasting() {
             return fault.cycle + 1;
         }
         let duration = self.effects.value_of(fault).or(self.effects.until_scrubbed(fault));
         // A scrub that would come after the last edge leaves the LUT altered.
-        let last = u64::from(self.longest_run() - u32::from(self.model == Model::Lut));
+        let last = u64::from(self.longest_run() - u32::from(self.model.alters_tables()));
         let end = duration.filter(|&cycles| cycles != PERMANENT);
         let end = end.map(|cycles| cycles.saturating_add(fault.cycle.into()));
         end.filter(|&end| end <= last).map_or(u32::MAX, |end| end as u32)
     }
 
     pub fn stream(&self) -> FaultStream {
-        let draws = |sites: Vec<u32>| Draws {
+        let draws = || Draws {
             seed: self.seed,
-            site_ends: ranges::ends(sites.iter().map(|&site| self.sites[site as usize].range)),
-            sites,
+            sites: SiteDecoder::new(self.sites.in_order_of_range()),
             variant_ends: ranges::ends(self.effects.variants.iter().map(|variant| variant.range)),
             cycles: self.fault_cycles,
-            has_phase: self.effects.has_phase,
+            has_phase: self.effects.pulses.has_phase,
         };
         match (self.sampling, self.effects.rate) {
             (Sampling::Exhaustive, _) => FaultStream::Exhaustive { cycles: self.fault_cycles },
             (Sampling::Listed, _) => FaultStream::Listed(self.listed.clone()),
-            (_, Some(rate)) => FaultStream::Poisson(
-                draws(self.sites_by_index()),
-                Gaps::new(rate, self.fault_cycles),
-            ),
-            (_, None) => FaultStream::Sampled(draws(self.sites_by_index())),
+            (_, Some(rate)) => FaultStream::Poisson(draws(), Gaps::new(rate, self.fault_cycles)),
+            (_, None) => FaultStream::Sampled(draws()),
         }
     }
 
     /// The sites' numbers, by the index under which the harness knows each.
     pub fn sites_by_index(&self) -> Vec<u32> {
         match self.is_sampled() {
-            true => ranges::order(&self.sites.iter().map(|site| site.range).collect::<Vec<_>>()),
+            true => {
+                self.sites.in_order_of_range().into_iter().flat_map(|(sites, _)| sites).collect()
+            }
             false => (0..self.sites.len() as u32).collect(),
         }
     }
 
     pub fn total_weight(&self) -> f64 {
-        self.sites.iter().map(|site| site.weight).sum()
+        self.sites.total_weight()
     }
 
     /// The summed raw rates, where a failure probability times them is a FIT.
@@ -249,7 +238,8 @@ impl Plan {
     }
 
     pub fn largest_rounding_error(&self) -> f64 {
-        ranges::largest_rounding_error(self.sites.iter().map(|site| (site.weight, site.range)))
+        let shares = self.sites.ranges().iter().map(|own| (own.each.weight, own.each.range));
+        ranges::largest_rounding_error(shares, (self.total_weight(), self.sites.total_range()))
     }
 
     /// The numbers of the outputs behind each bit of the mismatch code.
@@ -277,10 +267,10 @@ fn check_sampling(campaign: &Campaign, effects: &Effects) -> Result<()> {
         Sampling::Listed => ("list", "a fault list"),
         _ => return Ok(()),
     };
-    let random = match campaign.faults.model.value_names() {
+    let random = match campaign.faults.model.quantity() {
         _ if effects.rate.is_some() => "time of arrival",
-        _ if effects.has_phase && key == "exhaustive" => "phase",
-        Some([name, _]) if effects.variants.len() > 1 => name,
+        _ if effects.pulses.has_phase && key == "exhaustive" => "phase",
+        Some(quantity) if effects.variants.len() > 1 => quantity.key(),
         _ => return Ok(()),
     };
     Err(error!("{what} cannot have faults with a random {random}")

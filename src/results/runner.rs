@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::plan::Plan;
 use crate::results::estimate::{Summary, Tally, checks};
-use crate::results::folder::{Keep, ResultsWriter};
+use crate::results::folder::{ResultsTarget, ResultsWriter};
 use crate::results::observer::{Observer, Progress};
 use crate::results::record::Record;
 use crate::results::record::entry::Entry;
@@ -32,16 +32,16 @@ pub(crate) trait Runner<E = Record> {
     }
 }
 
-/// Runs what is left of a campaign: all of it, unless `keep` resumes one.
+/// Runs what is left of a campaign: all of it, unless `target` resumes one.
 pub(crate) fn run_campaign<E: Entry>(
     plan: &Plan,
     runner: &mut dyn Runner<E>,
-    keep: Option<Keep>,
+    target: Option<ResultsTarget>,
     observer: &dyn Observer,
 ) -> Result<Summary> {
     let mut tally = Tally::new(plan);
-    let open = |keep| ResultsWriter::open(keep, plan, &mut tally, observer);
-    let mut writer = keep.map(open).transpose()?;
+    let open = |target| ResultsWriter::open(target, plan, &mut tally, observer);
+    let mut writer = target.map(open).transpose()?;
     let finished = run_checks(plan, runner, &mut tally, writer.as_mut(), observer).and_then(|()| {
         let summary = Summary::new(plan, &tally);
         writer.as_mut().map_or(Ok(()), |writer| writer.finish(&summary))?;

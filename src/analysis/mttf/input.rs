@@ -49,7 +49,8 @@ impl Mttf {
         let mut study = Study::open(path, weights)?;
         study.set_confidence(self.confidence);
         study.explain(findings);
-        let periods = self.period.zip(study.period()).filter(|_| study.model == Some(Model::Set));
+        let periods =
+            self.period.zip(study.period()).filter(|_| study.model.is_some_and(Model::is_pulse));
         if periods.is_some_and(|(given, own)| (given / own - 1.0).abs() > 1e-6) {
             return Err(error!("the pulses of {} were run at another period", study.name).help(
                 "how often they fail goes by it: run the campaign again with this `--period`",

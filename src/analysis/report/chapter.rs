@@ -144,7 +144,7 @@ impl Study {
 
     fn description(&self) -> String {
         let (count, sites) =
-            (format::count(self.total.faults.count), format::count(self.sites.len() as u64));
+            (format::count(self.total.faults.count), format::count(self.total.sites));
         let model = self.model.map_or(String::new(), |model| format!("{model} "));
         let cycles =
             format::count(self.plan().map_or(self.fault_cycles, |plan| plan.cycles).into());

@@ -3,7 +3,6 @@
 use indexmap::IndexMap;
 use serde_json::json;
 
-use super::outcomes::value_label;
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::Sampler;
 use crate::analysis::study::Study;
@@ -20,7 +19,7 @@ pub(super) fn compare(studies: &[&Study], findings: &mut Findings) {
     // A hardened design has more sites, so a probability for each fault would flatter it.
     let is_uniform = |study: &Study| {
         study.plan().is_some()
-            && study.sites.iter().all(|site| site.weight == 1.0)
+            && study.sites.iter().all(|site| site.weight == f64::from(site.sites))
             && study.model == first.model
     };
     let (measure, scale): (_, fn(&Study) -> f64) = match () {
@@ -50,7 +49,7 @@ pub(super) fn compare(studies: &[&Study], findings: &mut Findings) {
         let names = [
             study.title(),
             study.model.map_or(String::new(), |model| model.to_string()),
-            format::count(study.sites.len() as u64),
+            format::count(study.total.sites),
         ];
         rows.push(names.into_iter().chain(cells.into_iter().flatten()).collect());
         objects.push(json!({ "name": study.title(), "value": value.interval, "ratio": ratio }));
@@ -77,7 +76,7 @@ pub(super) fn compare(studies: &[&Study], findings: &mut Findings) {
     );
     if measure == "failing sites" {
         findings.text("Failing sites are the failure probability times the number of sites. The ratio is of those, since a larger design is struck more often.");
-    } else if measure != "FIT" && studies.iter().any(|study| study.sites.len() != first.sites.len())
+    } else if measure != "FIT" && studies.iter().any(|study| study.total.sites != first.total.sites)
     {
         findings.warn(warning!("the results have different sites, so their failure probabilities do not compare as rates").help("give all of them raw rates in FIT, with `--weights`"));
     }
@@ -102,14 +101,14 @@ fn curve(studies: &[&Study], findings: &mut Findings) {
                 )),
             ),
             (_, [only]) => (
-                [value_label(plan.model), "failure probability"],
+                [plan.model.value_label(), "failure probability"],
                 Effects::number(plan.model, only.value).map(|value| (value, probability)),
             ),
             _ => continue,
         };
         let weights: Vec<_> = study.sites.iter().map(|site| site.weight.to_bits()).collect();
-        let Effects { period, delays, .. } = plan.effects;
-        let setting = format!("{:?}", (period, delays, plan.cycles, plan.fault_cycles));
+        let Effects { period, pulses, .. } = plan.effects;
+        let setting = format!("{:?}", (period, pulses.delays, plan.cycles, plan.fault_cycles));
         curves
             .entry((labels, format!("{}, {}", plan.top, plan.model), (weights, setting)))
             .or_default()

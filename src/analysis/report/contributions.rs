@@ -1,4 +1,4 @@
-//! The parts that classes, modules and sites have in the failures.
+//! The parts that classes, modules, memories and sites have in the failures.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::chapter::Chapter;
 use crate::analysis::findings::{Table, format};
 use crate::analysis::statistics::Mass;
-use crate::analysis::study::{Group, SiteRuns, Study};
+use crate::analysis::study::{Group, InMemory, SiteRuns, Study};
+use crate::results::estimate::modules_of;
 
 /// The sites under each of their `names`, with the largest contribution first.
 pub(super) fn grouped<'a, Names: IntoIterator<Item = &'a str>>(
@@ -25,16 +26,21 @@ pub(super) fn grouped<'a, Names: IntoIterator<Item = &'a str>>(
     groups
 }
 
+fn of_memories<'a>(study: &'a Study, name: fn(&InMemory) -> &str) -> IndexMap<&'a str, Group> {
+    grouped(study, |site| site.memory.as_deref().map(name))
+}
+
 impl Chapter<'_> {
     pub fn contributions(&mut self) {
         let study = self.study;
         self.detail("Contributions");
         self.findings.text("A contribution is a share of the failure probability. A module counts all that is below it. \"Faults that fail\" is within the row itself.");
-        let modules =
-            grouped(study, |site| site.name.match_indices('/').map(|(end, _)| &site.name[..end]));
         for (heading, list, groups) in [
             ("class", "classes", grouped(study, |site| [site.class.as_str()])),
-            ("module", "modules", modules),
+            ("module", "modules", grouped(study, |site| modules_of(site.holder()))),
+            ("memory", "memories", of_memories(study, |own| &own.memory)),
+            ("address range", "address_ranges", of_memories(study, |own| &own.address_range)),
+            ("words", "words", of_memories(study, |own| &own.words)),
         ] {
             let rows: Vec<_> = groups
                 .iter()

@@ -173,6 +173,9 @@ pub(super) fn describe(parts: &[Part], findings: &mut Findings) -> Value {
             checked.iter().flat_map(|checked| [(0.0, 0.0)].into_iter().chain(line(checked))),
         );
     findings.plot(plot);
+    if parts.iter().any(|part| part.study.sites.iter().any(|site| site.memory.is_some())) {
+        findings.assume("A memory counts as one cell, since it is hardened as a whole.");
+    }
     findings.assume("A hardened cell is taken to have no faults, and to change nothing else. Its voters and added area are not counted.");
     if checked.is_some() {
         findings.assume(

@@ -8,18 +8,8 @@ use super::survey::{Survey, Trials};
 use crate::analysis::findings::{Axis, Figure, Plot, Style, Table, format};
 use crate::analysis::statistics::Mass;
 use crate::analysis::study::Draw;
-use crate::campaign::Model;
 use crate::plan::Effects;
 use crate::results::estimate::Event;
-
-/// What a model's own value is, with its unit.
-pub(super) fn value_label(model: Model) -> &'static str {
-    match model {
-        Model::Set => "width, ns",
-        Model::Mbu => "size, bits",
-        _ => "duration, cycles",
-    }
-}
 
 impl Chapter<'_> {
     pub fn outcomes(&mut self, survey: Option<&Survey>) {
@@ -140,7 +130,7 @@ impl Chapter<'_> {
             ];
             first.into_iter().chain(format::with_limits(*share, format::percent)).collect()
         };
-        let label = value_label(plan.model);
+        let label = plan.model.value_label();
         let table = Table::new(
             &[label, "faults", "failures", "failure probability", &self.interval_heading()],
             points.iter().map(row),

@@ -28,8 +28,9 @@ fn chi_square(study: &Study) -> Option<(u64, f64)> {
         let last = groups.last_mut()?;
         *last = (last.0 + expected, last.1 + seen);
     }
-    let misfit = groups.iter().map(|(expected, seen)| (seen - expected).powi(2) / expected).sum();
-    Some((groups.len() as u64, ChiSquared::new(groups.len() as f64 - 1.0).ok()?.sf(misfit)))
+    let statistic =
+        groups.iter().map(|(expected, seen)| (seen - expected).powi(2) / expected).sum();
+    Some((groups.len() as u64, ChiSquared::new(groups.len() as f64 - 1.0).ok()?.sf(statistic)))
 }
 
 impl Chapter<'_> {
@@ -39,9 +40,10 @@ impl Chapter<'_> {
         self.detail("Configured and injected shares");
         let mut configured: IndexMap<&str, f64> = IndexMap::new();
         let weight = plan.total_weight();
-        plan.sites
-            .iter()
-            .for_each(|site| *configured.entry(&site.class).or_default() += site.weight / weight);
+        for sites in plan.sites.ranges() {
+            *configured.entry(&sites.class).or_default() +=
+                sites.each.weight * f64::from(sites.count()) / weight;
+        }
         configured.sort_by(|_, one, _, other| other.total_cmp(one));
         let (groups, faults, is_sampled) = (
             grouped(study, |site| [site.class.as_str()]),

@@ -16,6 +16,8 @@ use crate::results::estimate::{Counts, Summary, Tally};
 use crate::results::folder::{self, Results};
 use crate::results::record::Record;
 
+pub(super) const BATCH: usize = 1024;
+
 /// What a results folder says of how it was made.
 #[derive(Deserialize)]
 pub(crate) struct Provenance {
@@ -50,26 +52,12 @@ pub(super) fn read(path: &Path) -> Result<Study> {
         (_, true) => Draw::Sampled,
         _ => Draw::Listed,
     };
-    let all_ranges = plan.sites.iter().map(|site| site.range).sum::<u64>() as f64;
-    let place = |site: &crate::plan::Site| SiteRuns {
-        name: site.name.clone(),
-        class: site.class.clone(),
-        weight: site.weight,
-        drawn: if draw == Draw::Sampled {
-            site.range as f64 / all_ranges
-        } else {
-            1.0 / plan.sites.len() as f64
-        },
-        ..SiteRuns::default()
-    };
-    let (mut sites, mut tally): (Vec<_>, _) =
-        (plan.sites.iter().map(place).collect(), Tally::new(plan));
+    let mut tally = Tally::new(plan);
     let totals = totals(path)?;
     if let Some(Totals { counts, .. }) = &totals {
         tally.add_totals(None, counts.faults, counts.failure, counts.latent);
     } else {
         in_batches(&results, |batch| batch.iter().for_each(|&record| tally.add(record)))?;
-        sites.iter_mut().zip(&tally.by_site).for_each(|(site, &counts)| site.counts = counts);
     }
     let faults = tally.faults();
     let stopped =
@@ -104,7 +92,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
         draw,
         confidence: plan.confidence,
         risk: tally.risk(plan),
-        sites,
+        sites: SiteRuns::of_plan(plan, &plan.sites.map(|own| own.each.weight), &tally.by_site),
         is_in_fit: plan.weight_unit == WeightUnit::Fit,
         new_weights: None,
         total: Group::default(),
@@ -114,6 +102,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
             path: path.to_owned(),
             results: Box::new(results),
             has_records: totals.is_none(),
+            by_site: tally.by_site,
         },
     };
     study.weigh_runs();
@@ -134,7 +123,6 @@ pub(super) fn read(path: &Path) -> Result<Study> {
 /// Sites come in random order, so each look-up misses the cache. In a short loop over a batch,
 /// those misses overlap.
 pub(super) fn in_batches(results: &Results, mut see: impl FnMut(&[Record])) -> Result<()> {
-    const BATCH: usize = 1024;
     let mut batch = Vec::with_capacity(BATCH);
     for record in results.records()? {
         batch.push(record?);

@@ -13,15 +13,15 @@ use rustc_hash::FxHashSet;
 use super::findings::Findings;
 use super::statistics::{Mass, weighed_share};
 use crate::base::diagnostic::{Diagnostic, Result, error};
-use crate::campaign::Model;
+use crate::campaign::{Lifetime, Model};
 use crate::plan::Plan;
-use crate::results::estimate::{Interval, NO_TIMING_MASKING, latent_warning};
+use crate::results::estimate::{BySite, Interval, NO_TIMING_MASKING, latent_warning};
 use crate::results::folder::Results;
 use crate::results::record::Record;
 
 pub(crate) use map::FailureMap;
 pub(crate) use rows::{COLUMNS, holds_records};
-pub(crate) use sites::{Group, SiteRuns};
+pub(crate) use sites::{Group, InMemory, SiteRuns};
 
 pub(crate) struct Study {
     /// Its path, as the user gave it.
@@ -52,7 +52,7 @@ pub(crate) enum Draw {
 }
 
 enum Origin {
-    Folder { path: PathBuf, results: Box<Results>, has_records: bool },
+    Folder { path: PathBuf, results: Box<Results>, has_records: bool, by_site: BySite },
     Rows { records: Vec<Record>, has_latencies: bool },
 }
 
@@ -81,13 +81,18 @@ impl Study {
         self.has_records() && !matches!(self.origin, Origin::Rows { has_latencies: false, .. })
     }
 
-    /// Gives `see` each record, and what it counts for.
+    /// Gives `see` each record, and what it counts for. A record's site is its place in `sites`.
     pub fn each_record(&self, mut see: impl FnMut(&Record, f64)) -> Result<()> {
         let worths: Vec<_> = self.sites.iter().map(|site| site.worth).collect();
         let mut see_all = |batch: &[Record]| {
-            let own: Vec<_> =
-                batch.iter().map(|record| worths[record.fault.site as usize]).collect();
-            batch.iter().zip(own).for_each(|(record, worth)| see(record, worth));
+            let placed = |&(mut record): &Record| {
+                record.fault.site = SiteRuns::place_of(&self.sites, record.fault.site) as u32;
+                (record, worths[record.fault.site as usize])
+            };
+            for batch in batch.chunks(folder::BATCH) {
+                let own: Vec<_> = batch.iter().map(placed).collect();
+                own.iter().for_each(|(record, worth)| see(record, *worth));
+            }
         };
         match &self.origin {
             Origin::Folder { results, .. } => folder::in_batches(results, see_all)?,
@@ -122,7 +127,7 @@ impl Study {
         let weighed = sites.into_iter().filter(|site| site.weight > 0.0);
         match self.model.is_some_and(Model::strikes_outputs) {
             true => weighed.map(SiteRuns::cell).collect::<FxHashSet<_>>().len() as u64,
-            false => weighed.count() as u64,
+            false => weighed.map(|site| u64::from(site.sites)).sum(),
         }
     }
 
@@ -189,7 +194,7 @@ impl Study {
         }
         findings.assume("A campaign's figures hold for its own workload, sites and weights.");
         self.assumptions.iter().for_each(|assumption| findings.assume(assumption));
-        if self.model == Some(Model::Flip) {
+        if self.model.map(Model::lifetime) == Some(Lifetime::OneCycle) {
             findings.assume(NO_TIMING_MASKING);
         }
     }

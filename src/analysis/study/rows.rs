@@ -51,12 +51,16 @@ pub(super) fn read(path: &Path) -> Result<Study> {
             if weight.exists() { row.needs(&weight, row.value(&weight, kind)?)? } else { 1.0 };
         let number = sites.get_index_of(name).unwrap_or_else(|| {
             let class = row.label(&class).map_or("", unmarked).to_owned();
-            sites
-                .insert_full(
-                    name.into(),
-                    SiteRuns { name: name.into(), class, weight: own, ..SiteRuns::default() },
-                )
-                .0
+            let (name, first) = (name.to_owned(), sites.len() as u32);
+            let site = SiteRuns {
+                name: name.clone(),
+                class,
+                first,
+                sites: 1,
+                weight: own,
+                ..SiteRuns::default()
+            };
+            sites.insert_full(name, site).0
         });
         if sites[number].weight != own {
             return Err(row

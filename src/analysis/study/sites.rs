@@ -3,18 +3,38 @@
 use std::ops::AddAssign;
 
 use crate::analysis::statistics::Mass;
-use crate::results::estimate::Counts;
+use crate::design::sites::{SiteList, WordBlocks};
+use crate::plan::Plan;
+use crate::results::estimate::{ADDRESS_RANGES, BySite, Counts};
 
+/// The bits of a larger memory are taken together, in blocks of words.
+const MOST_BITS_APART: u64 = 1 << 17;
+const MOST_BLOCKS: u32 = 1 << 14;
+
+/// One site, or several neighbouring bits of a large memory that weigh the same.
 #[derive(Default)]
 pub(crate) struct SiteRuns {
     pub name: String,
     pub class: String,
+    /// The number of its first site, and how many it has.
+    pub first: u32,
+    pub sites: u32,
+    pub memory: Option<Box<InMemory>>,
+    /// Of all its sites together.
     pub weight: f64,
-    /// The share of the draws that was meant for it.
+    /// The share of the draws that was meant for them.
     pub drawn: f64,
     /// What each of its runs counts for, about 1 on average.
     pub worth: f64,
     pub counts: Counts,
+}
+
+/// The names of what holds some bits of a memory.
+pub(crate) struct InMemory {
+    pub memory: String,
+    pub address_range: String,
+    /// One word, or in a large memory a block of them.
+    pub words: String,
 }
 
 /// The runs of some sites.
@@ -31,6 +51,68 @@ pub(crate) struct Group {
 }
 
 impl SiteRuns {
+    /// The sites of `plan`, with their `counts` and these `weights`.
+    pub(super) fn of_plan(plan: &Plan, weights: &SiteList<f64>, counts: &BySite) -> Vec<Self> {
+        let [address_ranges, words, blocks] =
+            [ADDRESS_RANGES, u32::MAX, MOST_BLOCKS].map(|most| WordBlocks::new(&plan.sites, most));
+        let (mut all, total_range) = (Vec::new(), plan.sites.total_range() as f64);
+        for (shared, range, weighed) in plan.sites.beside(weights) {
+            let width = range.bits.map_or(1, |bits| bits.numbering.width);
+            let large = blocks
+                .size_of(range)
+                .filter(|size| u64::from(size.0) * u64::from(width) > MOST_BITS_APART);
+            let (together, words) = match large {
+                Some((_, in_a_block)) => (in_a_block.saturating_mul(width), &blocks),
+                None => (1, &words),
+            };
+            for sites in range.split_every(shared, together) {
+                let (first, count) = (sites.start, sites.end - sites.start);
+                let name_in = |blocks: &WordBlocks| Some(blocks.block_of(first, range)?.name());
+                let memory =
+                    name_in(&address_ranges).zip(name_in(words)).map(|(address_range, words)| {
+                        Box::new(InMemory { memory: range.name.clone(), address_range, words })
+                    });
+                let mut name = range.name_of(first).into_owned();
+                if count > 1 {
+                    name += &format!(" … {}", range.name_of(sites.end - 1));
+                }
+                let drawn = if plan.is_sampled() {
+                    range.each.range as f64 / total_range
+                } else {
+                    1.0 / plan.sites.len() as f64
+                };
+                all.push(Self {
+                    name,
+                    class: range.class.clone(),
+                    first,
+                    sites: count,
+                    memory,
+                    weight: weighed.each * f64::from(count),
+                    drawn: drawn * f64::from(count),
+                    ..Self::default()
+                });
+            }
+        }
+        for (site, own) in counts.struck() {
+            let place = Self::place_of(&all, site);
+            all[place].counts += own;
+        }
+        all
+    }
+
+    /// Which of `all` has the site with this number.
+    pub(super) fn place_of(all: &[Self], site: u32) -> usize {
+        match all.last() {
+            Some(last) if (last.first + last.sites) as usize == all.len() => site as usize,
+            _ => all.partition_point(|own| own.first <= site) - 1,
+        }
+    }
+
+    /// Its own name, or that of its memory.
+    pub fn holder(&self) -> &str {
+        self.memory.as_ref().map_or(&self.name, |own| &own.memory)
+    }
+
     pub fn group(&self) -> Group {
         let Counts { faults, failure, latent } = self.counts;
         let [faults, failure, latent] = [faults, failure, latent].map(|n| Mass::of(n, self.worth));
@@ -39,23 +121,21 @@ impl SiteRuns {
             faults,
             failure,
             latent,
-            sites: 1,
+            sites: self.sites.into(),
             weight: self.weight,
             unreached,
             largest_worth: self.worth,
         }
     }
 
-    /// Its name without a `:PIN` or an `:INIT[k]`.
+    /// Its memory, or else its name without a `:PIN` or an `:INIT[k]`.
     pub fn cell(&self) -> &str {
         let is_pin = |pin: &str| {
             pin.starts_with(|c: char| c.is_ascii_alphabetic())
                 && pin.chars().all(|c| c.is_ascii_alphanumeric() || "_[]".contains(c))
         };
-        self.name
-            .rsplit_once(':')
-            .filter(|(_, pin)| is_pin(pin))
-            .map_or(&self.name, |(cell, _)| cell)
+        let name = self.holder();
+        name.rsplit_once(':').filter(|(_, pin)| is_pin(pin)).map_or(name, |(cell, _)| cell)
     }
 }
 

@@ -2,31 +2,19 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::Mutex;
 
 use indexmap::IndexSet;
 
-use super::{Draw, Origin, Study};
+use super::{Draw, Origin, SiteRuns, Study};
 use crate::analysis::findings::format;
 use crate::base::diagnostic::{Diagnostic, Result, error, warning};
 use crate::base::input::Source;
 use crate::campaign::{Campaign, WeightSettings, WeightUnit};
 use crate::design::cells::Library;
-use crate::design::circuit::Site;
+use crate::design::sites::{Place, SiteList};
 use crate::design::weights::{Weights, weigh};
-use crate::job::Job;
-use crate::results::observer::Observer;
-
-/// Keeps the warnings that are about one file.
-struct WarningsAbout<'a>(&'a Path, Mutex<Vec<Diagnostic>>);
-
-impl Observer for WarningsAbout<'_> {
-    fn warning(&self, warning: &Diagnostic) {
-        if let (true, Ok(mut all)) = (warning.is_in(self.0), self.1.lock()) {
-            all.push(warning.clone());
-        }
-    }
-}
+use crate::job::weigh_design;
+use crate::plan::Plan;
 
 impl Study {
     /// Gives each site's runs their worth, and adds them up.
@@ -45,7 +33,8 @@ impl Study {
 
     pub(super) fn reweigh(&mut self, file: &Path) -> Result<()> {
         self.require_single_faults("--weights")?;
-        let Weights { by_site, unit } = match &self.origin {
+        let mut warnings = Vec::new();
+        let Weights { sites: weights, unit } = match &self.origin {
             Origin::Rows { .. } if self.draw == Draw::Sampled => {
                 return Err(error!(
                     "{} does not say by what weights its faults were drawn",
@@ -58,15 +47,25 @@ impl Study {
                     error!("{} holds only totals", self.name).help("`--weights` needs records")
                 );
             }
-            _ if file == "equal" => {
-                Weights { by_site: vec![1.0; self.sites.len()], unit: WeightUnit::Relative }
-            }
-            Origin::Folder { path, .. } => {
-                self.weights_of_design(&path.join("campaign.toml"), file)?
-            }
-            Origin::Rows { .. } => self.weights_of_names(file)?,
+            Origin::Folder { results, .. } if file == "equal" => equal(&results.plan().sites),
+            Origin::Folder { path, results, .. } => self.weights_of_design(
+                &path.join("campaign.toml"),
+                results.plan(),
+                file,
+                &mut warnings,
+            )?,
+            Origin::Rows { .. } if file == "equal" => equal(&self.named_sites()),
+            Origin::Rows { .. } => self.weights_of_names(file, &mut warnings)?,
         };
-        self.sites.iter_mut().zip(by_site).for_each(|(site, weight)| site.weight = weight);
+        self.warnings.append(&mut warnings);
+        if let Origin::Folder { results, by_site, .. } = &self.origin {
+            self.sites = SiteRuns::of_plan(results.plan(), &weights, by_site);
+        } else {
+            self.sites
+                .iter_mut()
+                .zip(weights.ranges())
+                .for_each(|(site, new)| site.weight = new.each);
+        }
         (self.is_in_fit, self.new_weights) =
             (unit == WeightUnit::Fit, Some(file.display().to_string()));
         self.weigh_runs();
@@ -94,47 +93,57 @@ impl Study {
     }
 
     /// The design itself tells how a cell's weight is shared, and what its area is.
-    fn weights_of_design(&mut self, campaign: &Path, file: &Path) -> Result<Weights> {
+    fn weights_of_design(
+        &self,
+        campaign: &Path,
+        plan: &Plan,
+        file: &Path,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Weights> {
         let mut campaign = Campaign::load(campaign)?;
         let area = file == "area";
         campaign.weights =
             WeightSettings { area, file: (!area).then(|| file.to_owned()), ..Default::default() };
-        let warnings = WarningsAbout(file, Mutex::default());
-        let plan = Job::prepare(&campaign, &warnings)?.plan;
-        self.warnings.extend(warnings.1.into_inner().unwrap_or_default());
-        if !plan.sites.iter().map(|site| &site.name).eq(self.sites.iter().map(|site| &site.name)) {
+        let weights = weigh_design(&campaign, warnings)?;
+        if !weights.sites.has_names_of(&plan.sites) {
             return Err(error!(
                 "the campaign.toml in {} no longer gives the sites that were run",
                 self.name
             )
             .help("restore it, or run the campaign again"));
         }
-        Ok(Weights {
-            by_site: plan.sites.iter().map(|site| site.weight).collect(),
-            unit: plan.weight_unit,
-        })
+        Ok(weights)
     }
 
-    fn weights_of_names(&mut self, file: &Path) -> Result<Weights> {
+    fn weights_of_names(&self, file: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Weights> {
         let mut campaign = Campaign::default();
         campaign.faults.model = self.model.unwrap_or_default();
-        let mut sharing: HashMap<&str, u32> = HashMap::new();
-        self.sites.iter().for_each(|site| *sharing.entry(site.cell()).or_default() += 1);
-        let site = |place: &super::SiteRuns| Site {
-            name: place.name.clone(),
-            class: place.class.clone(),
-            is_control: false,
-            sharing: if campaign.faults.model.strikes_outputs() {
-                sharing[place.cell()]
-            } else {
-                1
-            },
-            state: None,
-            drives: None,
-        };
-        let sites: Vec<_> = self.sites.iter().map(site).collect();
-        let classes: IndexSet<_> = sites.iter().map(|site| site.class.as_str()).collect();
+        let classes: IndexSet<_> = self.sites.iter().map(|site| site.class.as_str()).collect();
         let (classes, source) = (Vec::from_iter(classes), Source::read(file)?);
-        weigh(&sites, &classes, &Library::default(), &campaign, Some(&source), &mut self.warnings)
+        weigh(
+            &self.named_sites(),
+            &classes,
+            &Library::default(),
+            &campaign,
+            Some(&source),
+            warnings,
+        )
     }
+
+    /// Without the design, only names tell which sites share a cell.
+    fn named_sites(&self) -> SiteList<Place> {
+        let mut in_cell: HashMap<&str, u32> = HashMap::new();
+        self.sites.iter().for_each(|site| *in_cell.entry(site.cell()).or_default() += 1);
+        let (mut list, are_outputs) =
+            (SiteList::default(), self.model.unwrap_or_default().strikes_outputs());
+        for site in &self.sites {
+            let sharing = if are_outputs { in_cell[site.cell()] } else { 1 };
+            list.push(site.name.clone(), site.class.clone(), None, Place { sharing, holder: None });
+        }
+        list
+    }
+}
+
+fn equal<T>(sites: &SiteList<T>) -> Weights {
+    Weights { sites: sites.map(|_| 1.0), unit: WeightUnit::Relative }
 }

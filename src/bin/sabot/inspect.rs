@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use clap::Args;
-use sabot::{Inspection, Site, WeightUnit};
+use sabot::{Inspection, Job, Site, WeightUnit};
 
 use crate::flags::CampaignFlags;
 use crate::print::{self, number, percent, table};
@@ -31,28 +31,32 @@ struct WithSites<'a> {
     #[serde(flatten)]
     inspection: &'a Inspection,
     #[serde(skip_serializing_if = "Option::is_none")]
-    site_list: Option<&'a [Site]>,
+    site_list: Option<SiteList<'a>>,
+}
+
+/// A job's sites, which are written one by one.
+struct SiteList<'a>(&'a Job);
+
+impl serde::Serialize for SiteList<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.each_site())
+    }
 }
 
 impl Inspect {
     pub fn execute(self) -> Result<()> {
         let job = self.campaign.prepare(&Terminal::new())?;
-        let (inspection, site_list) = (&job.inspect(), self.sites.then(|| job.sites()));
+        let (inspection, site_list) = (&job.inspect(), self.sites.then_some(SiteList(&job)));
         if self.json {
             return print::json(&WithSites { inspection, site_list });
         }
         let out = &mut io::stdout().lock();
         overview(inspection, out)?;
-        if let Some(sites) = site_list {
-            let row = |site: &Site| {
-                vec![
-                    site.name.clone(),
-                    site.number.to_string(),
-                    site.class.clone(),
-                    number(site.weight),
-                ]
+        if self.sites {
+            let row = |site: Site| {
+                vec![site.name, site.number.to_string(), site.class, number(site.weight)]
             };
-            table(out, &["site", "number", "class", "weight"], sites.iter().map(row))?;
+            table(out, &["site", "number", "class", "weight"], job.each_site().map(row))?;
         }
         Ok(())
     }

@@ -58,13 +58,7 @@ pub struct ModelFlags {
 impl ModelFlags {
     pub fn apply(self, model: Option<Model>, campaign: &mut Campaign) {
         let Campaign { faults, outcomes, timing, .. } = campaign;
-        // The file's values were meant for the file's own model.
-        if let Some(model) = model.filter(|&model| model != faults.model) {
-            let is_stuck = |model| matches!(model, Model::Stuck0 | Model::Stuck1);
-            faults.duration.take_if(|_| !is_stuck(model));
-            (faults.width, faults.size, faults.groups, faults.scrub) = (None, None, None, None);
-            faults.model = model;
-        }
+        faults.set_model(model.unwrap_or(faults.model));
         set(&mut faults.duration, self.duration.map(Some));
         set(&mut faults.width, self.width.map(Some));
         set(&mut faults.size, self.size.map(Some));

@@ -86,7 +86,7 @@ impl Nets<'_> {
         }
         let pin = &cell_type.outputs[output];
         let mut value = self.build(cell, &pin.function, stored);
-        if let Some(site) = self.sites.saboteur(cell, output) {
+        if let Some(site) = self.saboteurs.site(cell, output) {
             value = self.add(Node::Saboteur(site, value));
         }
         let enable = match (instance.role, &pin.function) {
@@ -102,7 +102,7 @@ impl Nets<'_> {
         let is_overridden = self.overridden_cell(driver).is_some();
         if let Some(all) = &mut self.cell_outputs {
             let (site, tri_state) =
-                (self.sites.saboteur(cell, output), enable.map(|on| (value, on)));
+                (self.saboteurs.site(cell, output), enable.map(|on| (value, on)));
             let (cell, output) = (cell as u32, output as u32);
             all.push(CellOutput { cell, output, net, site, is_overridden, tri_state });
         }

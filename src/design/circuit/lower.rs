@@ -2,33 +2,32 @@
 
 use std::collections::HashMap;
 
+use super::cell_view::{CellView, control_sites};
 use super::inputs::Inputs;
 use super::nets::Nets;
-use super::schedule::{self, Element, Load, Timing};
-use super::sites::Sites;
+use super::schedule::{self, Clocking, Element, Load};
 use super::wiring::Wiring;
-use super::{
-    Circuit, ClockSignal, Model, Node, NodeId, State, clocks, macros, outputs, reached_from,
-};
+use super::{Circuit, ClockSignal, Node, NodeId, State, clocks, macros, outputs, reached_from};
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
 use crate::campaign::Campaign;
 use crate::design::cells::{Function, Operator, Storage, Trigger};
 use crate::design::netlist::Netlist;
 use crate::design::scope::Scope;
+use crate::design::sites::{Place, Saboteurs, SiteList};
 
-/// Lowers `netlist` with a saboteur wherever the campaign's model needs one within `scope`.
+/// Lowers `netlist` with its `saboteurs`. Where the model has pulses, says where the cells are too.
 pub(crate) fn lower(
     netlist: &Netlist,
     campaign: &Campaign,
     scope: &Scope,
+    (sites, saboteurs): (SiteList<Place>, &Saboteurs),
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Circuit> {
+) -> Result<(Circuit, Option<CellView>)> {
     let (wiring, model) = (Wiring::new(netlist), campaign.faults.model);
     let clocks = clocks::find(netlist, &wiring, &campaign.design.clock, warnings)?;
     let mut inputs = Inputs::new(netlist, &clocks);
-    let sites = Sites::find(netlist, model, scope);
-    let mut nets = Nets::new(netlist, &wiring, &sites, &inputs, &clocks);
-    nets.cell_outputs = (model == Model::Set).then(Vec::new);
+    let mut nets = Nets::new(netlist, &wiring, saboteurs, &inputs, &clocks);
+    nets.cell_outputs = model.is_pulse().then(Vec::new);
 
     // Logic that reaches nothing still has sites, and may still be miswired.
     let driven = netlist.cells.iter().flat_map(|cell| netlist.outputs_of(cell)).flatten();
@@ -55,16 +54,22 @@ pub(crate) fn lower(
     warnings.extend(nets.undriven_warning());
     warnings.extend(unclocked_warning(&nets.nodes, &elements));
 
-    let (macros, controls) = match model {
-        Model::Set => (macros::find(&mut nets)?, controlling_sites(&nets.nodes, &elements)),
-        _ => Default::default(),
-    };
+    let mut cell_view = None;
+    if model.is_pulse() {
+        let macros = macros::find(&mut nets)?;
+        let outputs = nets.cell_outputs.take().unwrap_or_default();
+        cell_view = Some(CellView {
+            outputs,
+            macros,
+            control_sites: control_sites(&nets.nodes, &elements),
+        });
+    }
     let steps = schedule::steps(&nets.nodes, &elements, &outputs, warnings);
     let first_clock_level = nets.state_count();
     let states = states(&mut nets, &elements, steps.iter().all(|step| step.rising));
     let results = outputs.iter().map(|output| output.value).chain(states.iter().map(|s| s.next));
     inputs.note_uses(&nets.nodes, results, elements.iter().flat_map(Element::asynchronous));
-    let mut circuit = Circuit {
+    let circuit = Circuit {
         nodes: nets.nodes,
         net_names: netlist.net_names.clone(),
         inputs,
@@ -77,12 +82,9 @@ pub(crate) fn lower(
         clocks: clocks.into_iter().map(|clock| clock.name).collect(),
         counters: nets.counters,
         model,
-        cell_outputs: nets.cell_outputs.unwrap_or_default(),
-        sites: sites.sites,
-        macros,
+        sites,
     };
-    controls.into_iter().for_each(|site| circuit.sites[site as usize].is_control = true);
-    Ok(circuit)
+    Ok((circuit, cell_view))
 }
 
 fn element<'a>(
@@ -95,16 +97,16 @@ fn element<'a>(
     for write in &storage.writes {
         let clock = nets.storage_function(cell, &write.clock)?;
         let (source, inverted) = nets.strip(clock);
-        let timing = match (write.trigger, nets.nodes[source.index()]) {
-            (Trigger::Level, _) => Timing::Latch(clock),
-            (_, Node::Clock(_)) if inverted => Timing::Direct(ClockSignal::Falling),
-            (_, Node::Clock(_)) => Timing::Direct(ClockSignal::Rising),
-            _ => Timing::Derived(clock),
+        let clocking = match (write.trigger, nets.nodes[source.index()]) {
+            (Trigger::Level, _) => Clocking::Latch(clock),
+            (_, Node::Clock(_)) if inverted => Clocking::Direct(ClockSignal::Falling),
+            (_, Node::Clock(_)) => Clocking::Direct(ClockSignal::Rising),
+            _ => Clocking::Derived(clock),
         };
         let enable = (!write.enable.is(true))
             .then(|| nets.storage_function(cell, &write.enable))
             .transpose()?;
-        loads.push(Load { timing, enable, data: nets.storage_function(cell, &write.data)? });
+        loads.push(Load { clocking, enable, data: nets.storage_function(cell, &write.data)? });
     }
     let [clear, preset] = [&storage.clear, &storage.preset].map(|function| {
         (!function.is(false)).then(|| nets.storage_function(cell, function)).transpose()
@@ -120,11 +122,11 @@ fn states(nets: &mut Nets, elements: &[Element], always_rising: bool) -> Vec<Sta
     for element in elements {
         let mut value = element.stored.node;
         for load in &element.loads {
-            let trigger = match load.timing {
+            let trigger = match load.clocking {
                 _ if always_rising => None,
-                Timing::Direct(edge) => Some(nets.add(Node::Clock(edge))),
-                Timing::Latch(open) => Some(open),
-                Timing::Derived(clock) => {
+                Clocking::Direct(edge) => Some(nets.add(Node::Clock(edge))),
+                Clocking::Latch(open) => Some(open),
+                Clocking::Derived(clock) => {
                     let edge = *edges.entry(nets.strip(clock)).or_insert_with(|| {
                         let (state, last) =
                             nets.add_state(format!("clock of {}", element.name), false);
@@ -161,33 +163,12 @@ fn unless_just_forced(nets: &mut Nets, element: &Element, edge: NodeId) -> NodeI
     nets.node(&Function::and([Function::Variable(edge), !Function::Variable(was_forced)]))
 }
 
-/// The sites that reach a clock, a latch's gate, a set or a clear.
-fn controlling_sites(nodes: &[Node], elements: &[Element]) -> Vec<u32> {
-    let clock = |load: &Load| match load.timing {
-        Timing::Derived(node) | Timing::Latch(node) => Some(node),
-        Timing::Direct(_) => None,
-    };
-    let mut is_read = vec![false; nodes.len()];
-    for element in elements {
-        let pins = element.loads.iter().filter_map(clock).chain(element.asynchronous());
-        pins.for_each(|pin| is_read[pin.index()] = true);
-    }
-    let mut sites = Vec::new();
-    for (index, node) in nodes.iter().enumerate().rev() {
-        node.operands().iter().for_each(|operand| is_read[operand.index()] |= is_read[index]);
-        if let (Node::Saboteur(site, _), true) = (node, is_read[index]) {
-            sites.push(*site);
-        }
-    }
-    sites
-}
-
 /// A flip-flop that data inputs alone clock has most likely a clock that was not recognised.
 fn unclocked_warning(nodes: &[Node], elements: &[Element]) -> Option<Diagnostic> {
     let is_clocked = reached_from(nodes, |node| matches!(node, Node::Clock(_) | Node::State(_)));
     let reads_input = reached_from(nodes, |node| matches!(node, Node::Input(_)));
     let is_data = |clock: NodeId| reads_input[clock.index()] && !is_clocked[clock.index()];
-    let by_data = |load: &Load| matches!(load.timing, Timing::Derived(clock) if is_data(clock));
+    let by_data = |load: &Load| matches!(load.clocking, Clocking::Derived(clock) if is_data(clock));
     let mut names =
         elements.iter().filter(|e| e.loads.iter().any(by_data)).map(|e| e.name).peekable();
     names.peek()?;

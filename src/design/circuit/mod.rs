@@ -3,6 +3,7 @@
 //! A cycle is a fixed list of steps. In each, the logic settles and every state bit takes its
 //! `next` value. Most designs need one step; `schedule` says when and why others need more.
 
+mod cell_view;
 mod clocks;
 mod drivers;
 mod inputs;
@@ -11,16 +12,16 @@ mod macros;
 mod nets;
 mod outputs;
 mod schedule;
-mod sites;
 mod slow_clocks;
 mod wiring;
 
 use crate::campaign::Model;
+use crate::design::sites::{Place, SiteList};
+pub(crate) use cell_view::{CellOutput, CellView};
 pub(crate) use inputs::Inputs;
 pub(crate) use lower::lower;
 pub(crate) use macros::{Macro, MacroPin, Macros};
 pub(crate) use outputs::{Flag, Output, Roles};
-pub(crate) use sites::{Site, kind};
 pub(crate) use slow_clocks::Counter as SlowClock;
 
 use crate::design::cells::Operator;
@@ -72,6 +73,7 @@ pub(crate) struct Step {
 
 pub(crate) struct State {
     pub name: String,
+    /// As declared. A run starts from [`Circuit::power_up`].
     pub initial: bool,
     pub next: NodeId,
 }
@@ -95,23 +97,7 @@ pub(crate) struct Circuit {
     counters: Vec<Option<slow_clocks::Counter>>,
     pub model: Model,
     /// Each that is not a stored bit has a [`Node::Saboteur`].
-    pub sites: Vec<Site>,
-    /// For `set`.
-    pub macros: Macros,
-    /// For `set`, which needs each cell's delays. Each comes after those that it reads.
-    pub cell_outputs: Vec<CellOutput>,
-}
-
-/// Where a connected output of a cell is in the circuit.
-pub(crate) struct CellOutput {
-    pub cell: u32,
-    pub output: u32,
-    pub net: NetId,
-    pub site: Option<u32>,
-    /// Whether the cell's set and clear show at it before they are stored.
-    pub is_overridden: bool,
-    /// What it adds to its net, and when. Any other output is all that its net carries.
-    pub tri_state: Option<(NodeId, NodeId)>,
+    pub sites: SiteList<Place>,
 }
 
 impl Node {
@@ -138,18 +124,28 @@ impl Step {
 }
 
 impl Circuit {
-    /// Starts each derived clock at its level under the run's first inputs, so that the start
-    /// of a run is not taken for an edge.
-    pub fn start_clocks(&mut self, first_inputs: impl Fn(usize) -> bool) {
+    /// The states before a run's first cycle, reset cycles included. `phases` are those of slow
+    /// clocks that are not as stated, in degrees. Each derived clock starts at its level under the
+    /// run's first inputs, so that the start of a run is not taken for an edge.
+    pub fn power_up(
+        &self,
+        phases: &[(usize, f64)],
+        first_inputs: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
+        let mut levels: Vec<_> = self.states.iter().map(|state| state.initial).collect();
+        for &(clock, degrees) in phases {
+            self.counters[clock].iter().for_each(|counter| counter.start_at(degrees, &mut levels));
+        }
         let values = known_values(&self.nodes, |node, operand| match *node {
             Node::Input(bit) => Some(first_inputs(bit as usize)),
-            Node::State(state) => Some(self.states[state as usize].initial),
+            Node::State(state) => Some(levels[state as usize]),
             Node::Clock(signal) => Some(signal == ClockSignal::High),
             _ => operand,
         });
-        for clock in &mut self.states[self.first_clock_level..] {
-            clock.initial = values[clock.next.index()] == Some(true);
+        for (level, clock) in levels.iter_mut().zip(&self.states).skip(self.first_clock_level) {
+            *level = values[clock.next.index()] == Some(true);
         }
+        levels
     }
 }
 

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::clocks::Clock;
 use super::inputs::Inputs;
-use super::sites::Sites;
 use super::wiring::{Driver, Wiring};
 use super::{CellOutput, ClockSignal, Node, NodeId, State, slow_clocks};
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, warning};
 use crate::design::cells::{FIRST_TABLE_BIT, Function, Operator, STORED};
 use crate::design::netlist::{NetId, Netlist};
+use crate::design::sites::Saboteurs;
 
 /// What a net, or one of its drivers, carries.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ enum Progress {
 
 /// A cell's stored bit.
 #[derive(Clone, Copy)]
-pub(super) struct StoredBit {
+pub(super) struct CellBit {
     pub node: NodeId,
     pub initial: bool,
     /// Whether set and clear show at the outputs at once. Where that would close a loop, as
@@ -41,10 +41,10 @@ pub(super) struct StoredBit {
 pub(super) struct Nets<'a> {
     pub netlist: &'a Netlist,
     pub wiring: &'a Wiring,
-    pub sites: &'a Sites,
+    pub saboteurs: &'a Saboteurs,
     pub nodes: Vec<Node>,
     /// By cell.
-    pub stored: Vec<Option<StoredBit>>,
+    pub stored: Vec<Option<CellBit>>,
     stored_bits: u32,
     /// States that are not the design's own. They come after those that are.
     pub extra_states: Vec<State>,
@@ -65,14 +65,14 @@ impl<'a> Nets<'a> {
     pub fn new(
         netlist: &'a Netlist,
         wiring: &'a Wiring,
-        sites: &'a Sites,
+        saboteurs: &'a Saboteurs,
         inputs: &Inputs,
         clocks: &[Clock],
     ) -> Self {
         let mut nets = Self {
             netlist,
             wiring,
-            sites,
+            saboteurs,
             stored_bits: 0,
             extra_states: Vec::new(),
             counters: Vec::new(),
@@ -93,7 +93,7 @@ impl<'a> Nets<'a> {
         for (cell, storage) in storage {
             let (node, initial) = (nets.add(Node::State(nets.stored_bits)), storage.initial);
             let is_overridden = storage.asynchronous().next().is_some();
-            nets.stored[cell] = Some(StoredBit { node, initial, is_overridden });
+            nets.stored[cell] = Some(CellBit { node, initial, is_overridden });
             nets.stored_bits += 1;
         }
         let fastest = nets.add(Node::Clock(ClockSignal::High));
@@ -242,7 +242,7 @@ impl<'a> Nets<'a> {
     /// A bit of a LUT's truth table, which two of the cell's outputs may share.
     fn table_bit(&mut self, cell: usize, bit: usize) -> NodeId {
         let cell_type = self.netlist.type_of(&self.netlist.cells[cell]);
-        let site = self.sites.saboteur(cell, cell_type.outputs.len() + bit);
+        let site = self.saboteurs.site(cell, cell_type.outputs.len() + bit);
         if let Some(&node) = site.and_then(|site| self.table_bits.get(&site)) {
             return node;
         }

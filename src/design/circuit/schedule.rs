@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use super::nets::StoredBit;
+use super::nets::CellBit;
 use super::{ClockSignal, Node, NodeId, Output, Step, known_values, reached_from};
 use crate::base::diagnostic::{Diagnostic, first_few, warning};
 
@@ -17,20 +17,20 @@ const MAX_LINKS: usize = 256;
 /// A stored bit.
 pub(super) struct Element<'a> {
     pub name: &'a str,
-    pub stored: StoredBit,
+    pub stored: CellBit,
     pub loads: Vec<Load>,
     pub clear: Option<NodeId>,
     pub preset: Option<NodeId>,
 }
 
 pub(super) struct Load {
-    pub timing: Timing,
+    pub clocking: Clocking,
     pub enable: Option<NodeId>,
     pub data: NodeId,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Timing {
+pub(super) enum Clocking {
     /// On an edge of the design's clock, with no logic or saboteur in between.
     Direct(ClockSignal),
     /// On a rising edge of this node.
@@ -90,7 +90,7 @@ fn one_step_will_do(nodes: &[Node], elements: &[Element], outputs: &[Output]) ->
     let reads_clock = reached_from(nodes, |node| matches!(node, Node::Clock(_)));
     let reads_state = reached_from(nodes, |node| matches!(node, Node::State(_)));
     let is_plain_load = |load: &Load| {
-        load.timing == Timing::Direct(ClockSignal::Rising)
+        load.clocking == Clocking::Direct(ClockSignal::Rising)
             && load.enable.iter().chain([&load.data]).all(|pin| !reads_clock[pin.index()])
     };
     let is_plain = |element: &Element| {
@@ -130,10 +130,10 @@ fn chain_length(
             let upset = is_first && starts_cycle;
             let forced = element.asynchronous().any(may_be_high)
                 && (upset || element.asynchronous().any(moved));
-            let effects = element.loads.iter().map(|load| match load.timing {
-                Timing::Direct(edge) => [is_first && first.signal(edge); 2].into(),
-                Timing::Derived(clock) => (moved(clock), moved(clock) && may_be_high(clock)),
-                Timing::Latch(open) => {
+            let effects = element.loads.iter().map(|load| match load.clocking {
+                Clocking::Direct(edge) => [is_first && first.signal(edge); 2].into(),
+                Clocking::Derived(clock) => (moved(clock), moved(clock) && may_be_high(clock)),
+                Clocking::Latch(open) => {
                     let released = element.asynchronous().any(moved);
                     let stirred = upset || released || moved(open) || moved(load.data);
                     [stirred && may_be_high(open); 2].into()

@@ -29,6 +29,11 @@ impl Counter {
         [states.bit(last), states.bit(last) ^ wraps]
     }
 
+    /// Sets its own among `states` for a clock that is so many `degrees` into its period.
+    pub(super) fn start_at(&self, degrees: f64, states: &mut [bool]) {
+        self.states.clone().zip(self.initial(degrees)).for_each(|(own, level)| states[own] = level);
+    }
+
     /// The states' initial values, for a clock that is so many `degrees` into its period.
     fn initial(&self, degrees: f64) -> impl Iterator<Item = bool> + use<> {
         let half = u64::from(self.period.cycles);
@@ -42,9 +47,9 @@ impl Circuit {
         self.counters.iter().flatten()
     }
 
-    /// Starts clock number `clock` so that it has `levels` after the fastest clock's edges, from
-    /// the one that is `first_edge` into the run. Returns that phase in degrees, if there is one.
-    pub fn align_clock(&mut self, clock: usize, first_edge: u64, levels: &[bool]) -> Option<f64> {
+    /// The phase in degrees, if there is one, that gives clock number `clock` these `levels` after
+    /// the fastest clock's edges, from the one that is `first_edge` into the run.
+    pub fn phase_for(&self, clock: usize, first_edge: u64, levels: &[bool]) -> Option<f64> {
         let counter = self.counters[clock].as_ref();
         let period = counter.map_or(Period::FASTEST, |counter| counter.period);
         let (cycles, per) = (i128::from(period.cycles), i128::from(period.per));
@@ -58,11 +63,6 @@ impl Circuit {
         let degrees = 180.0 * earliest.rem_euclid(2 * cycles) as f64 / cycles as f64;
         if earliest > latest || counter.is_none() && degrees != 0.0 {
             return None;
-        }
-        for (state, initial) in
-            counter.into_iter().flat_map(|c| c.states.clone().zip(c.initial(degrees)))
-        {
-            self.states[state].initial = initial;
         }
         Some(degrees)
     }

@@ -6,6 +6,7 @@ mod blocks;
 mod building;
 mod edif;
 mod formats;
+mod memory;
 mod modules;
 mod tidy;
 mod verilog;
@@ -20,6 +21,7 @@ use rustc_hash::FxBuildHasher;
 use crate::base::input::{Sources, Span};
 use crate::design::cells::{CellType, Function};
 pub(crate) use formats::{Design, Files};
+pub(crate) use memory::{Memory, Numbering};
 pub(crate) use modules::MAX_WIDTH;
 
 /// The name of the clock that a format, or a flip-flop without a clock pin, leaves unsaid.
@@ -44,6 +46,8 @@ pub(crate) struct Netlist {
     pub cells: Vec<Cell>,
     /// By the index of each one's [`Role::Shell`].
     pub enclosures: BTreeMap<usize, Enclosure>,
+    /// In the order of their places.
+    pub memories: Vec<Memory>,
     pub assignments: Vec<Assignment>,
     pub implied_clock: Option<NetId>,
     /// Nets whose stored bits start at 1, until `tidy` has told their cells.

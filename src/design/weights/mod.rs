@@ -11,11 +11,11 @@ use crate::base::input::Source;
 use crate::base::pattern::Pattern;
 use crate::campaign::{Campaign, WeightUnit};
 use crate::design::cells::Library;
-use crate::design::circuit::Site;
+use crate::design::sites::{Place, SiteList, SiteRange};
 
 /// The weights of a model's sites.
 pub(crate) struct Weights {
-    pub by_site: Vec<f64>,
+    pub sites: SiteList<f64>,
     pub unit: WeightUnit,
 }
 
@@ -49,7 +49,7 @@ struct Rules<'a> {
 
 /// Weighs `sites`. `classes` are all of the design's, with or without sites in this model.
 pub(crate) fn weigh(
-    sites: &[Site],
+    sites: &SiteList<Place>,
     classes: &[&str],
     library: &Library,
     campaign: &Campaign,
@@ -80,11 +80,11 @@ pub(crate) fn weigh(
         });
     all.extend(by_area.collect::<Vec<_>>());
     if all.is_empty() && file.is_none() && !settings.area && settings.unit == WeightUnit::Relative {
-        return Ok(Weights { by_site: vec![1.0; sites.len()], unit: WeightUnit::Relative });
+        return Ok(Weights { sites: sites.map(|_| 1.0), unit: WeightUnit::Relative });
     }
     let rules = Rules::new(all, campaign, file)?;
     let weights = rules.apply(sites, classes, warnings)?;
-    let total: f64 = weights.by_site.iter().sum();
+    let total: f64 = weights.sites.each_site().map(|(_, range)| range.each).sum();
     if !sites.is_empty() && !total.is_normal() {
         return Err(error!("the sites' weights add up to {total}")
             .at(rules.locate(0))
@@ -150,7 +150,7 @@ impl<'a> Rules<'a> {
 
     fn apply(
         &self,
-        sites: &[Site],
+        sites: &SiteList<Place>,
         classes: &[&str],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Weights> {
@@ -158,18 +158,28 @@ impl<'a> Rules<'a> {
             classes.iter().map(|&class| (class, self.best_for_class(class, classes))).collect();
         let mut used: BTreeSet<usize> = by_class.values().copied().flatten().collect();
         let mut unweighted = IndexSet::new();
-        let mut by_site = Vec::with_capacity(sites.len());
-        for site in sites {
-            match (self.best(Target::Site, &site.name, &site.class), by_class[site.class.as_str()])
-            {
-                (Some(rule), _) => {
+        let has_site_rules = self.rules.iter().any(|rule| rule.target == Target::Site);
+        let mut weighed = SiteList::default();
+        for range @ SiteRange { class, each: place, .. } in sites.ranges() {
+            let mut weight_of = |name: &str| match self.best(Target::Site, name, class) {
+                Some(rule) => {
                     used.insert(rule);
-                    by_site.push(self.rules[rule].weight);
+                    Some(self.rules[rule].weight)
                 }
-                (None, Some(rule)) => {
-                    by_site.push(self.rules[rule].weight / f64::from(site.sharing))
+                None => {
+                    Some(self.rules[by_class[class.as_str()]?].weight / f64::from(place.sharing))
                 }
-                (None, None) => _ = unweighted.insert(site.class.as_str()),
+            };
+            let stretches = if has_site_rules {
+                range.split_by_name(weight_of)
+            } else {
+                vec![(range.sites(), weight_of(""))]
+            };
+            for (sites, weight) in stretches {
+                match weight {
+                    Some(weight) => _ = weighed.push_part(range, sites, weight),
+                    None => _ = unweighted.insert(class.as_str()),
+                }
             }
         }
         warnings.extend(self.report_unused(&used, sites, classes));
@@ -179,26 +189,29 @@ impl<'a> Rules<'a> {
                 .at(place.or_else(|| self.campaign.locate(&["weights"], "")))
                 .help("weigh each, or weigh all the rest as the class `*` (0 leaves them out)"));
         }
-        Ok(Weights { by_site, unit: self.rules.first().map_or(WeightUnit::Relative, |r| r.unit) })
+        Ok(Weights {
+            sites: weighed,
+            unit: self.rules.first().map_or(WeightUnit::Relative, |r| r.unit),
+        })
     }
 
     /// One warning for the class patterns that weigh nothing, and one for the site patterns.
     fn report_unused(
         &self,
         used: &BTreeSet<usize>,
-        sites: &[Site],
+        sites: &SiteList<Place>,
         classes: &[&str],
     ) -> impl Iterator<Item = Diagnostic> {
         [Target::Class, Target::Site].into_iter().filter_map(move |target| {
-            let names: Vec<&str> = match target {
-                Target::Class => classes.to_vec(),
-                Target::Site => sites.iter().map(|site| site.name.as_str()).collect(),
+            let matches_any = |rule: &Rule| match target {
+                Target::Class => classes.iter().any(|class| rule.matches(class)),
+                Target::Site => {
+                    sites.each_site().any(|(site, own)| rule.matches(&own.name_of(site)))
+                }
             };
             let matches_nothing = |index: &usize| {
                 let rule = &self.rules[*index];
-                !rule.pattern.is_wild()
-                    || rule.class.is_some()
-                    || !names.iter().any(|name| rule.matches(name))
+                !rule.pattern.is_wild() || rule.class.is_some() || !matches_any(rule)
             };
             let current = self.by_text.iter().filter(|((of, _), _)| *of == target);
             let unused = current.map(|(_, &index)| index).filter(|index| !used.contains(index));
@@ -207,7 +220,11 @@ impl<'a> Rules<'a> {
             let patterns = first_few(unused.iter().map(|&index| self.rules[index].pattern.text()));
             let advice = "`sabot inspect --sites` lists the names";
             let warning = warning!("weights that match no {}: {patterns}", target.word());
-            let help = suggest(self.rules[first].pattern.text(), &names, advice);
+            let text = self.rules[first].pattern.text();
+            let help = match target {
+                Target::Class => suggest(text, classes, advice),
+                Target::Site => suggest(text, sites.sample_names(), advice),
+            };
             Some(warning.at(self.locate(first)).help(help))
         })
     }

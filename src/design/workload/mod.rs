@@ -36,6 +36,10 @@ pub(crate) struct Workload {
     /// Where the other bits come from, unless it is from a file.
     pub random: Option<Random>,
     pub file: Option<File>,
+    /// The phases in degrees that a waveform gives the circuit's clocks, by their numbers.
+    clock_phases: Vec<(usize, f64)>,
+    /// The circuit's states before the reset cycles.
+    pub power_up: Vec<bool>,
 }
 
 pub(crate) enum File {
@@ -120,7 +124,40 @@ impl Workload {
         let has_reset = !campaign.design.reset.is_empty();
         let reset_cycles = if has_reset { campaign.design.reset_cycles } else { 0 };
         let last_vector = vectors.len() as u32 - 1;
-        Ok(Self { vectors, last_vector, reset_vector, reset_cycles, levels, random, file })
+        let clock_phases = match &file {
+            Some(File::Waveform(recording)) => {
+                recording.clock_phases(circuit, reset_cycles, warnings)
+            }
+            _ => Vec::new(),
+        };
+        let first_level =
+            |bit| if reset_cycles > 0 { reset_vector[bit] } else { vectors.row(0).bit(bit) };
+        let power_up = circuit.power_up(&clock_phases, first_level);
+        Ok(Self {
+            vectors,
+            last_vector,
+            reset_vector,
+            reset_cycles,
+            levels,
+            random,
+            file,
+            clock_phases,
+            power_up,
+        })
+    }
+
+    /// Writes a waveform's phases into the `stated` clocks, since its vectors alone do not tell them.
+    pub fn state_clock_phases(&self, circuit: &Circuit, stated: &mut [String]) {
+        for &(clock, degrees) in &self.clock_phases {
+            for text in &mut *stated {
+                if let Some((port, timing)) = text.rsplit_once('=')
+                    && port.trim() == circuit.clocks[clock]
+                {
+                    *text =
+                        format!("{port}={}@{degrees}", timing.split('@').next().unwrap_or(timing));
+                }
+            }
+        }
     }
 
     pub fn cycles(&self) -> u32 {
@@ -151,11 +188,6 @@ impl Workload {
             _ => None,
         };
         differing.into_iter().chain(constant)
-    }
-
-    /// The level of input `bit` when a run begins.
-    pub fn first_level(&self, bit: usize) -> bool {
-        if self.reset_cycles > 0 { self.reset_vector[bit] } else { self.vectors.row(0).bit(bit) }
     }
 }
 

@@ -115,38 +115,29 @@ impl Recording {
         Ok(Self { vectors, expected: outputs.iter().map(levels).collect(), clock_levels })
     }
 
-    /// Gives the slower clocks the waveform's phases, and warns of those that cannot follow it.
-    /// The phases are written into `stated` too, so that the vectors alone will repeat the run.
-    pub fn align_clocks(
+    /// The phase in degrees that the waveform gives each clock. Warns of those that cannot follow it.
+    pub fn clock_phases(
         &self,
-        circuit: &mut Circuit,
+        circuit: &Circuit,
         reset_cycles: u16,
-        stated: &mut [String],
-    ) -> Option<Diagnostic> {
-        let mut astray = Vec::new();
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Vec<(usize, f64)> {
+        let (mut phases, mut astray) = (Vec::new(), Vec::new());
         for (clock, levels) in &self.clock_levels {
-            let name = circuit.clocks[*clock].clone();
-            let Some(degrees) =
-                circuit.align_clock(*clock, 2 * u64::from(reset_cycles) + 2, levels)
-            else {
-                astray.push(name);
-                continue;
-            };
-            for text in &mut *stated {
-                if let Some((port, timing)) =
-                    text.rsplit_once('=').filter(|(port, _)| port.trim() == name)
-                {
-                    *text =
-                        format!("{port}={}@{degrees}", timing.split('@').next().unwrap_or(timing));
-                }
+            match circuit.phase_for(*clock, 2 * u64::from(reset_cycles) + 2, levels) {
+                Some(degrees) => phases.push((*clock, degrees)),
+                None => astray.push(&circuit.clocks[*clock]),
             }
         }
-        let warning = warning!(
-            "these clocks do not tick in the waveform as they will here: {}",
-            first_few(&astray)
-        );
-        (!astray.is_empty())
-            .then(|| warning.help("state each clock's true period, as in `--clock slow=25ns`"))
+        if !astray.is_empty() {
+            let warning = warning!(
+                "these clocks do not tick in the waveform as they will here: {}",
+                first_few(&astray)
+            );
+            warnings
+                .push(warning.help("state each clock's true period, as in `--clock slow=25ns`"));
+        }
+        phases
     }
 
     /// A warning, if the golden run's outputs are not the testbench's.

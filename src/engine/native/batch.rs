@@ -71,13 +71,13 @@ pub(super) struct Repacker {
 
 impl Repacker {
     /// Fills the first batches, and leaves the rest empty. Runs with equal states and some equal
-    /// `prospect` will end alike, so only the first stays; the others are added to `followers`,
+    /// `faults_to_come` will end alike, so only the first stays; the others are added to `followers`,
     /// each with that one. Returns a measure of the time that this took.
     #[inline(always)]
     pub fn repack(
         &mut self,
         batches: &mut [Batch],
-        prospect: impl Fn(u32, bool) -> Option<u64>,
+        faults_to_come: impl Fn(u32, bool) -> Option<u64>,
         followers: &mut Vec<(u32, u32)>,
     ) -> usize {
         self.bits.clear();
@@ -89,7 +89,7 @@ impl Repacker {
         let mut place = 0;
         for &(run, is_busy, ref part) in &self.runs {
             let bits = &self.bits[part.clone()];
-            let key = prospect(run, is_busy).map(|prospect| (prospect, bits));
+            let key = faults_to_come(run, is_busy).map(|faults_to_come| (faults_to_come, bits));
             match key.map(|key| *leaders.entry(key).or_insert(run)) {
                 Some(leader) if leader != run => followers.push((run, leader)),
                 _ => {

@@ -25,7 +25,7 @@ impl Golden {
                 .help("shorten the run with `--cycles`"));
         }
         let mut slots = vec![0u8; program.slot_count()];
-        let mut state: Vec<_> = circuit.states.iter().map(|state| state.initial).collect();
+        let mut state = workload.power_up.clone();
         let mut run_cycle = |inputs: Row, state: &mut [bool], outputs: &mut BitRows| {
             for (slot, &level) in slots[program.state_slots.clone()].iter_mut().zip(&*state) {
                 *slot = u8::splat(level);

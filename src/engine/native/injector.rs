@@ -3,7 +3,6 @@
 use super::NativeEngine;
 use super::batch::Batch;
 use super::program::Strike;
-use crate::campaign::Model;
 use crate::engine::timing::Aftermath;
 use crate::plan::stream::{Arrivals, Fault};
 
@@ -83,7 +82,7 @@ impl Injector<'_> {
 
     /// Whether a truth table of `run` differs from the golden one in `cycle`, the current one.
     pub fn has_altered_lut(&self, run: u32, fault: Fault, cycle: u32) -> bool {
-        self.engine.plan.model == Model::Lut
+        self.engine.plan.model.alters_tables()
             && match &self.extra {
                 Extra::Series(all) => {
                     !all[run as usize].active.is_empty() && cycle < all[run as usize].end
@@ -94,7 +93,7 @@ impl Injector<'_> {
 
     /// A number that two runs with more faults to come share only if those are the same.
     #[inline(always)]
-    pub fn prospect(&self, fault: Fault) -> Option<u64> {
+    pub fn faults_to_come(&self, fault: Fault) -> Option<u64> {
         let end = || u64::from(self.engine.plan.end_of(fault));
         matches!(self.extra, Extra::Nothing).then(|| end() << 32 | u64::from(fault.site))
     }

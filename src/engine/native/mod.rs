@@ -21,7 +21,6 @@ use std::ops::Range;
 
 use crate::base::bits::BitRows;
 use crate::base::diagnostic::{Result, error, first_few};
-use crate::campaign::Model;
 use crate::design::circuit::{Circuit, Roles};
 use crate::design::workload::Workload;
 use crate::engine::timing::{Races, Timing};
@@ -84,7 +83,7 @@ impl<'a> NativeEngine<'a> {
             let others = first_few(available.iter().map(VectorPath::to_string));
             return Err(error!("this processor has no {path}").help(format!("it has {others}")));
         }
-        let has_saboteurs = !circuit.model.upsets_storage() && circuit.model != Model::Set;
+        let has_saboteurs = !circuit.model.upsets_storage() && !circuit.model.is_pulse();
         let (plain, with_saboteurs) = rayon::join(
             || Program::new(circuit, false),
             || has_saboteurs.then(|| Program::new(circuit, true)),
@@ -101,7 +100,12 @@ impl<'a> NativeEngine<'a> {
             plain,
             with_saboteurs,
             stored_bits: circuit.stored_bits,
-            upset_states: circuit.sites.iter().filter_map(|site| site.state).collect(),
+            upset_states: (0..circuit.sites.len() as u32)
+                .filter_map(|site| match circuit.sites.stored_bit(site)? {
+                    crate::design::sites::StoredBit::State(state) => Some(state),
+                    _ => None,
+                })
+                .collect(),
             mismatch_groups: plan.mismatch_ranges().collect(),
             max_batches: (MAX_BYTES_IN_FLIGHT / size_of::<Lanes>() / (circuit.states.len() + 32))
                 .max(1),

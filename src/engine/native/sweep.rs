@@ -119,16 +119,16 @@ impl<'a> Sweep<'a> {
     fn repack(&mut self) -> usize {
         let is_plain = self.engine.plan.watch == Default::default();
         // Two runs in one state end alike if they have shown nothing yet, and face the same faults.
-        let prospect = |run: u32, is_busy: bool| {
+        let faults_to_come = |run: u32, is_busy: bool| {
             if is_plain && !is_busy {
                 return Some(0);
             }
             let record = self.runs.record(run as usize);
             let is_blank = record.outcome == Outcome::Masked && record.details.alarm().is_none();
-            let faults = if is_busy { self.injector.prospect(record.fault) } else { Some(0) };
+            let faults = if is_busy { self.injector.faults_to_come(record.fault) } else { Some(0) };
             faults.filter(|_| is_blank)
         };
-        self.repacker.repack(&mut self.batches, prospect, &mut self.followers)
+        self.repacker.repack(&mut self.batches, faults_to_come, &mut self.followers)
     }
 
     /// Gives lanes to as many of `runs` as memory allows, and returns the rest.

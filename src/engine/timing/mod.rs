@@ -3,17 +3,17 @@
 mod aftermath;
 mod delays;
 mod graph;
-mod misfit;
 mod passage;
 mod pulses;
 mod reach;
 mod relevance;
 mod simulate;
+mod violation;
 mod window;
 
 use crate::base::bits::BitRows;
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::design::circuit::{Circuit, SlowClock};
+use crate::design::circuit::{CellView, Circuit, SlowClock};
 use crate::design::netlist::Netlist;
 use crate::design::workload::Workload;
 use crate::plan::DelayOrigins;
@@ -33,6 +33,7 @@ const DELTA: Femtos = 1;
 /// A circuit with its delays.
 pub(crate) struct Timing {
     graph: Graph,
+    pub cells: CellView,
     slow_clocks: Vec<SlowClock>,
     pub origins: DelayOrigins,
 }
@@ -50,12 +51,13 @@ impl Timing {
     pub fn new(
         netlist: &Netlist,
         circuit: &Circuit,
+        cells: CellView,
         files: &DelayFiles,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
-        let (delays, origins) = Delays::gather(netlist, circuit, files, warnings)?;
-        let graph = Graph::new(netlist, circuit, &delays);
-        Ok(Self { graph, slow_clocks: circuit.slow_clocks().cloned().collect(), origins })
+        let (delays, origins) = Delays::gather(netlist, &cells.outputs, files, warnings)?;
+        let graph = Graph::new(netlist, circuit, &cells.outputs, &delays);
+        Ok(Self { graph, cells, slow_clocks: circuit.slow_clocks().cloned().collect(), origins })
     }
 }
 

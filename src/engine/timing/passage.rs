@@ -37,7 +37,7 @@ impl<'a> Pulses<'a> {
         opened
             .and_then(|_| self.strike(pulse, &mut simulator, None))
             .map_err(|s| self.explain(s))?;
-        let nets = self.circuit.cell_outputs.iter().map(|output| output.net);
+        let nets = self.clocked.timing.cells.outputs.iter().map(|output| output.net);
         let Window { cycle, length, .. } = window;
         Ok(Passage {
             cycles: cycle..window.end(),

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::misfit::UNHURRIED_PERIOD;
 use super::relevance::Relevance;
-use super::simulate::{Restless, Simulator};
-use super::window::{Clocked, Misfit, Window};
+use super::simulate::{Oscillation, Simulator};
+use super::violation::UNHURRIED_PERIOD;
+use super::window::{Clocked, Violation, Window};
 use super::{Aftermath, Femtos, GoldenRun, Timing};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::design::circuit::Circuit;
@@ -59,13 +59,13 @@ pub(crate) struct Struck {
 
 /// Where the delays have changed who wins a race in the golden run: each place's first.
 #[derive(Default)]
-pub(crate) struct Races(Vec<Misfit>);
+pub(crate) struct Races(Vec<Violation>);
 
 /// Why pulses cannot be run.
 pub(super) enum Setback {
-    TooSlow(Window, Misfit),
-    Broken(Misfit),
-    Restless(Pulse, Restless),
+    TooSlow(Window, Violation),
+    Broken(Violation),
+    Oscillation(Pulse, Oscillation),
 }
 
 impl Timing {
@@ -195,13 +195,13 @@ impl<'a> Pulses<'a> {
         window: Window,
         simulator: &mut Simulator,
     ) -> std::result::Result<Races, Setback> {
-        let misfits = self.clocked.open(window, simulator);
-        let Some(&first) = misfits.first() else { return Ok(Races::default()) };
+        let violations = self.clocked.open(window, simulator);
+        let Some(&first) = violations.first() else { return Ok(Races::default()) };
         let races = self.unhurried().open(window, &mut Simulator::new(&self.clocked.timing.graph));
-        if misfits != races {
-            let late = misfits.into_iter().find(|misfit| !races.contains(misfit));
+        if violations != races {
+            let late = violations.into_iter().find(|violation| !races.contains(violation));
             Err(Setback::TooSlow(window, late.unwrap_or(first)))
-        } else if first.is_restless || self.clocked.reach.is_plain {
+        } else if first.oscillates || self.clocked.reach.is_plain {
             Err(Setback::Broken(first))
         } else {
             Ok(Races(races))
@@ -217,19 +217,18 @@ impl<'a> Pulses<'a> {
         let site = self.clocked.timing.graph.sites[pulse.site as usize];
         simulator
             .run_faulty(site, self.times(pulse), relevance)
-            .map_err(|why| Setback::Restless(pulse, why))
+            .map_err(|why| Setback::Oscillation(pulse, why))
     }
 
     pub(super) fn explain(&self, setback: Setback) -> Diagnostic {
         let Self { clocked, circuit, .. } = self;
         match setback {
-            Setback::TooSlow(window, misfit) => {
-                clocked.too_slow(misfit, window, self.unhurried(), circuit)
+            Setback::TooSlow(window, violation) => {
+                clocked.too_slow(violation, window, self.unhurried(), circuit)
             }
-            Setback::Broken(misfit) => clocked.broken(misfit, circuit),
-            Setback::Restless(Pulse { site, cycle, .. }, Restless(signal)) => {
-                let (site, name) =
-                    (&circuit.sites[site as usize].name, clocked.name_of(signal, circuit));
+            Setback::Broken(violation) => clocked.broken(violation, circuit),
+            Setback::Oscillation(Pulse { site, cycle, .. }, Oscillation(signal)) => {
+                let (site, name) = (circuit.sites.name(site), clocked.name_of(signal, circuit));
                 error!("after a pulse at `{site}` in cycle {cycle}, `{name}` does not come to rest")
                     .help("give the cells of that loop their delays, or leave the site out with `--exclude`")
             }

@@ -3,7 +3,7 @@
 
 use super::graph::Signal;
 use super::reach::Reach;
-use super::simulate::{Restless, Simulator};
+use super::simulate::{Oscillation, Simulator};
 use super::{DELTA, Femtos, GoldenRun, Timing};
 
 /// How many periods the last edge has to settle in, with the clocks and the inputs held.
@@ -28,10 +28,10 @@ pub(super) struct Window {
 
 /// An output or a state at which the golden run with delays is not the one without.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Misfit {
+pub(super) struct Violation {
     pub signal: Signal,
     pub cycle: u32,
-    pub is_restless: bool,
+    pub oscillates: bool,
 }
 
 impl<'a> Clocked<'a> {
@@ -58,7 +58,7 @@ impl<'a> Clocked<'a> {
     }
 
     /// Works out the golden waveforms, and holds them against the run without delays.
-    pub fn open(&self, window: Window, simulator: &mut Simulator) -> Vec<Misfit> {
+    pub fn open(&self, window: Window, simulator: &mut Simulator) -> Vec<Violation> {
         let Self { timing: Timing { graph, .. }, run, period, reach } = self;
         // What an earlier edge has started may still be under way when the cycle begins.
         let first = window.cycle.saturating_sub(if reach.is_settled { 1 } else { 2 });
@@ -99,14 +99,14 @@ impl<'a> Clocked<'a> {
         let tail = if window.settles { SETTLING_PERIODS * period } else { 0 };
         let times = time_of(first)..time_of(window.end()) + reach.last_capture + tail;
         match simulator.run_golden(times, source) {
-            Ok(()) => self.misfits(window, simulator),
-            Err(Restless(signal)) => {
-                vec![Misfit { signal, cycle: window.cycle, is_restless: true }]
+            Ok(()) => self.violations(window, simulator),
+            Err(Oscillation(signal)) => {
+                vec![Violation { signal, cycle: window.cycle, oscillates: true }]
             }
         }
     }
 
-    fn misfits(&self, window: Window, simulator: &Simulator) -> Vec<Misfit> {
+    fn violations(&self, window: Window, simulator: &Simulator) -> Vec<Violation> {
         let (graph, waves) = (&self.timing.graph, &simulator.waves);
         let states = self.run.states.row(window.end() as usize);
         let is_wrong = |&signal: &Signal| {
@@ -121,7 +121,7 @@ impl<'a> Clocked<'a> {
             graph.outputs.clone().filter(is_wrong).map(move |signal| (signal, cycle))
         });
         let all = stored.map(|signal| (signal, window.end() - 1)).chain(outputs);
-        all.map(|(signal, cycle)| Misfit { signal, cycle, is_restless: false }).collect()
+        all.map(|(signal, cycle)| Violation { signal, cycle, oscillates: false }).collect()
     }
 
     /// Each of the window's cycles, with the time at which its outputs are compared.

@@ -3,7 +3,6 @@
 use std::io;
 
 use super::causes::Cause;
-use crate::campaign::Model;
 use crate::design::cells::Operator;
 use crate::design::circuit::{Circuit, Node, NodeId, Step};
 use crate::design::workload::Workload;
@@ -45,7 +44,7 @@ impl<'a> Copies<'a> {
         plan: &'a Plan,
         fault: Fault,
     ) -> Self {
-        let initial = circuit.states.iter().map(|s| Value { golden: s.initial, cause: None });
+        let initial = workload.power_up.iter().map(|&golden| Value { golden, cause: None });
         let mut copies = Self {
             circuit,
             plan,
@@ -73,8 +72,10 @@ impl<'a> Copies<'a> {
         self.inputs = (0..self.inputs.len()).map(input).collect();
         if cycle == self.fault.cycle {
             let group = self.plan.effects.group_of(self.fault, self.circuit.sites.len());
-            for state in group.filter_map(|site| self.circuit.sites[site as usize].state) {
-                self.upset(state, Cause::default());
+            for bit in group.filter_map(|site| self.circuit.sites.stored_bit(site)) {
+                if let crate::design::sites::StoredBit::State(state) = bit {
+                    self.upset(state, Cause::default());
+                }
             }
         }
         let falls = self.circuit.steps.iter().position(|step| !step.high);
@@ -127,7 +128,7 @@ impl<'a> Copies<'a> {
         self.nodes.clear();
         let acting = self.fault.cycle..self.plan.end_of(self.fault);
         // A pulse is simulated elsewhere, with delays.
-        let acts = |cycle: &u32| acting.contains(cycle) && self.plan.model != Model::Set;
+        let acts = |cycle: &u32| acting.contains(cycle) && !self.plan.model.is_pulse();
         let struck = self.cycle.filter(acts).map(|_| self.fault.site);
         for node in &self.circuit.nodes {
             let read = |id: &NodeId| &self.nodes[id.index()];

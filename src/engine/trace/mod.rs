@@ -123,7 +123,7 @@ pub(crate) fn trace(
     let (reaches, cause) = reached.or(done_differed).unzip();
     let completion = Event::completion(&record, plan.cycles).to_string();
     Ok(Trace {
-        site: plan.sites[record.fault.site as usize].name.clone(),
+        site: plan.sites.name(record.fault.site).into_owned(),
         cycle: record.fault.cycle,
         outcome: record.outcome,
         first_mismatch: record.first_mismatch(),

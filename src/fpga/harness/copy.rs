@@ -4,16 +4,18 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
+use super::Subject;
 use super::kept_macros::Instance;
 use super::names::{Identifiers, quoted};
 use crate::design::cells::Operator;
-use crate::design::circuit::{Circuit, ClockSignal, Macro, Node, NodeId};
+use crate::design::circuit::{Circuit, ClockSignal, Macro, Macros, Node, NodeId};
+use crate::design::sites::StoredBit;
 
 /// Logic that nests deeper than this gets a wire of its own.
 const MAX_NESTING: u8 = 8;
 
 #[derive(Serialize)]
-pub(super) struct Copy {
+pub(super) struct CircuitCopy {
     is_faulty: bool,
     registers: Vec<Register>,
     /// Each after those that it reads.
@@ -90,8 +92,10 @@ struct Builder<'a> {
     terms: Vec<(Term, u8)>,
 }
 
-impl Copy {
-    pub fn new(circuit: &Circuit, indices: &[u32], macros: &[Macro], is_faulty: bool) -> Self {
+impl CircuitCopy {
+    pub fn new(subject: &Subject, indices: &[u32], kept: Option<&Macros>, is_faulty: bool) -> Self {
+        let (circuit, power_up) = (subject.circuit, &subject.workload.power_up);
+        let (macros, types) = kept.map_or((&[][..], &[][..]), |own| (&own.instances, &own.types));
         let mut builder = Builder {
             circuit,
             indices,
@@ -117,10 +121,12 @@ impl Copy {
             kept_states.get(&state).cloned().unwrap_or_else(|| Term::Name(name.clone()))
         };
         let states: Vec<_> = register_names.iter().enumerate().map(holder).collect();
-        let upset_sites: HashMap<u32, u32> = (0..)
-            .zip(&circuit.sites)
-            .filter_map(|(number, site)| Some((site.state?, number)))
-            .collect();
+        let state_of = |site| match circuit.sites.stored_bit(site)? {
+            StoredBit::State(state) => Some((state, site)),
+            StoredBit::Memory { .. } => None,
+        };
+        let upset_sites: HashMap<u32, u32> =
+            (0..circuit.sites.len() as u32).filter_map(state_of).collect();
         let mut readers = vec![0u32; circuit.nodes.len()];
         let operands = circuit.nodes.iter().flat_map(Node::operands).copied();
         for node in operands.chain(circuit.states.iter().map(|state| state.next)) {
@@ -165,21 +171,19 @@ impl Copy {
                 builder.terms[operand] = logic;
             }
         }
-        let register = |(name, state): (String, &crate::design::circuit::State)| Register {
+        let register = |(state, name): (usize, String)| Register {
             name,
-            initial: state.initial,
-            next: builder.term(state.next),
+            initial: power_up[state],
+            next: builder.term(circuit.states[state].next),
         };
-        let registers = register_names.into_iter().zip(&circuit.states).enumerate();
+        let registers = register_names.into_iter().enumerate();
         let registers = registers.filter(|(state, _)| !kept_states.contains_key(state));
         let instance = |(own, names): (&Macro, _)| {
-            Instance::new(own, &circuit.macros.types[own.cell_type], names, |node| {
-                builder.term(node)
-            })
+            Instance::new(own, &types[own.cell_type], names, |node| builder.term(node))
         };
         Self {
             is_faulty,
-            registers: registers.map(|(_, own)| register(own)).collect(),
+            registers: registers.map(register).collect(),
             states,
             macros: macros.iter().zip(macro_names).map(instance).collect(),
             macro_outputs,
@@ -238,16 +242,17 @@ impl Builder<'_> {
     }
 
     fn saboteur(&mut self, number: u32, net: Option<usize>, value: Term) -> Term {
-        let site = &self.circuit.sites[number as usize];
+        let (site, site_name) =
+            (self.circuit.sites.range_of(number), self.circuit.sites.name(number));
         let name = match net {
             Some(net) => self.identifiers.fresh("n", &self.circuit.net_names[net]),
-            None => self.identifiers.fresh("s", &site.name),
+            None => self.identifiers.fresh("s", &site_name),
         };
-        let instance = self.identifiers.fresh("u", &site.name);
+        let instance = self.identifiers.fresh("u", &site_name);
         let saboteur = Saboteur {
             number,
             index: self.indices[number as usize],
-            name: quoted(&site.name),
+            name: quoted(&site_name),
             class: quoted(&site.class),
             instance,
         };

@@ -38,7 +38,7 @@ enum Tree {
 
 /// The name of the decoder's template, and its values.
 pub(super) fn form(plan: &Plan, wanted: Option<RangeDecoder>) -> (&'static str, Value) {
-    let by_index = plan.sites_by_index().into_iter().map(|site| plan.sites[site as usize].range);
+    let by_index = plan.sites_by_index().into_iter().map(|site| plan.sites.share(site).range);
     let ranges: Vec<_> = by_index.filter(|&range| range > 0).collect();
     let mut starts = Vec::new();
     let total = ranges.iter().fold(0, |start, range| {

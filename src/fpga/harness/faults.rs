@@ -5,7 +5,7 @@ use minijinja::{Value, context};
 
 use crate::base::bits::width_of;
 use crate::base::lfsr;
-use crate::campaign::{Model, Sampling};
+use crate::campaign::{Quantity, Sampling};
 use crate::design::circuit::Circuit;
 use crate::plan::stream::{Fault, Gaps, ranges};
 use crate::plan::{PERMANENT, Plan};
@@ -13,20 +13,24 @@ use crate::results::record::Layout;
 
 /// Whether several sites may be struck at once, which takes a flip-flop for each.
 pub(super) fn is_stepped(plan: &Plan) -> bool {
-    plan.model == Model::Mbu || plan.effects.rate.is_some()
+    plan.model.upsets_neighbours() || plan.effects.rate.is_some()
 }
 
 /// A generous count of the clocks for which a run is held while its faults are drawn and marked.
 pub(super) fn clocks_held(plan: &Plan) -> u64 {
     const CLOCKS_TO_DRAW: u64 = 400;
     // A pulse waits at random, and may need several attempts.
-    if plan.model == Model::Set {
+    if plan.model.is_pulse() {
         return 4 * (1024 + u64::from(plan.longest_run()));
     }
     let arrivals =
         plan.effects.rate.map_or(0.0, |rate| 2.0 + 2.0 * rate * f64::from(plan.fault_cycles));
-    let sizes =
-        plan.effects.variants.iter().map(|size| size.value).filter(|_| plan.model == Model::Mbu);
+    let sizes = plan
+        .effects
+        .variants
+        .iter()
+        .map(|size| size.value)
+        .filter(|_| plan.model.upsets_neighbours());
     let marks = sizes.max().unwrap_or(0).min(plan.sites.len() as u64);
     marks + arrivals as u64 * (CLOCKS_TO_DRAW + marks)
 }
@@ -40,9 +44,10 @@ fn indices(plan: &Plan) -> Vec<u32> {
 
 /// For each site, its place among the row and column lines. Neighbours lie side by side.
 pub(super) fn places(plan: &Plan) -> Vec<u32> {
-    match plan.model {
-        Model::Mbu => (0..plan.sites.len() as u32).collect(),
-        _ => indices(plan),
+    if plan.model.upsets_neighbours() {
+        (0..plan.sites.len() as u32).collect()
+    } else {
+        indices(plan)
     }
 }
 
@@ -55,7 +60,7 @@ pub(super) fn stream(plan: &Plan, layout: Layout) -> Value {
     let variant_ends = ranges::ends(plan.effects.variants.iter().map(|variant| variant.range));
     let gaps = plan.effects.rate.map(|rate| Gaps::new(rate, plan.fault_cycles));
     // In the order in which they are made.
-    let mut draws = vec![draw("site", "site", plan.sites.iter().map(|site| site.range).sum())];
+    let mut draws = vec![draw("site", "site", plan.sites.total_range())];
     if let [_, .., total] = variant_ends[..] {
         draws.push(draw("variant", "cycle", total));
     }
@@ -85,10 +90,10 @@ pub(super) fn fault(plan: &Plan, layout: Layout) -> Value {
     let (model, effects) = (plan.model, &plan.effects);
     let values = || effects.variants.iter().map(|variant| variant.value);
     let in_run = |cycles| if cycles > u64::from(plan.longest_run()) { PERMANENT } else { cycles };
-    let mut durations: Vec<_> = match (model, effects.period.zip(values().max())) {
-        (Model::Mbu, _) => Vec::new(),
+    let mut durations: Vec<_> = match (model.quantity(), effects.period.zip(values().max())) {
+        (Some(Quantity::Size), _) => Vec::new(),
         // The chip's real pulse may be wider than the nominal one.
-        (Model::Set, Some((period, widest))) => {
+        (Some(Quantity::Width), Some((period, widest))) => {
             vec![2 + (2 * widest).div_ceil(period.femtoseconds)]
         }
         _ => values().map(in_run).collect(),
@@ -99,8 +104,9 @@ pub(super) fn fault(plan: &Plan, layout: Layout) -> Value {
     let scrub =
         effects.scrub.filter(|&period| effects.variants.is_empty() && period < plan.longest_run());
 
-    let row_ends = effects.rows.iter().skip(1).copied().chain([plan.sites.len() as u32]);
-    let rows: Vec<_> = effects.rows.iter().zip(row_ends).map(|(&first, end)| first..end).collect();
+    let row_ends = effects.neighbours.rows.iter().skip(1).copied().chain([plan.sites.len() as u32]);
+    let rows: Vec<_> =
+        effects.neighbours.rows.iter().zip(row_ends).map(|(&first, end)| first..end).collect();
     let longest_row = rows.iter().map(|row| row.len() as u64).max().unwrap_or(1);
     let sizes: Vec<_> = values().map(|size| size.min(longest_row)).collect();
     let largest = sizes.iter().copied().max().unwrap_or(1);
@@ -115,7 +121,9 @@ pub(super) fn fault(plan: &Plan, layout: Layout) -> Value {
         is_stepped => is_stepped(plan),
         upsets_storage => model.upsets_storage(),
         stuck_level => model.stuck_level(),
-        is_permanent => model == Model::Lut || model.stuck_level().is_some(),
+        is_permanent => model.is_lasting(),
+        target => Serde(model.target()),
+        lifetime => Serde(model.lifetime()),
         duration_bits => width_of(durations.iter().copied().max().unwrap_or(0)),
         durations,
         scrub,

@@ -15,8 +15,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
-use crate::campaign::{Campaign, MIN_CLOCKS_PER_BIT, Model, Reporting, can_carry};
-use crate::design::circuit::Circuit;
+use crate::campaign::{Campaign, MIN_CLOCKS_PER_BIT, Reporting, can_carry};
+use crate::design::circuit::{CellView, Circuit};
 use crate::design::workload::Workload;
 use crate::fpga::board::Board;
 use crate::fpga::link::{DesignId, Peer, frame};
@@ -32,7 +32,7 @@ pub(crate) const FOLDER: FolderKind = FolderKind {
     written_by: "`sabot generate`",
     or_else: "",
     marker: "manifest.json",
-    version: 1,
+    version: 2,
     files: &[render::FILE_NAMES, board_files::FILE_NAMES],
 };
 
@@ -65,6 +65,16 @@ pub(crate) struct Manifest {
     pub plan: Plan,
 }
 
+/// What a harness is made for.
+pub(crate) struct Subject<'a> {
+    pub circuit: &'a Circuit,
+    pub workload: &'a Workload,
+    /// Present where the model has pulses.
+    pub cells: Option<&'a CellView>,
+    /// How many of the circuit's states are bits of expanded memories.
+    pub memory_bits: u64,
+}
+
 /// A harness that has been generated but not yet written.
 pub(crate) struct Generated {
     pub manifest: Manifest,
@@ -80,11 +90,13 @@ pub struct Harness {
 
 impl Generated {
     pub fn new(
-        circuit: &Circuit,
-        workload: &Workload,
+        subject: &Subject,
         plan: &Plan,
         campaign: &Campaign,
+        board: Option<&Board>,
+        campaign_sha256: String,
     ) -> Result<Self> {
+        let Subject { circuit, workload, cells, memory_bits } = *subject;
         let (clock_hz, baud) = campaign.harness.rates();
         if !can_carry(clock_hz, baud) {
             return Err(error!("a clock of {clock_hz} Hz cannot carry {baud} baud")
@@ -94,24 +106,25 @@ impl Generated {
                 )));
         }
         let (mut plan, mut warnings) = (plan.clone(), Vec::new());
-        let prepare = || pulses::prepare(circuit, &mut plan, &campaign.harness, &mut warnings);
-        let (pulses, pulse) = (circuit.model == Model::Set).then(prepare).transpose()?.unzip();
+        let prepare =
+            |cells| pulses::prepare(circuit, cells, &mut plan, &campaign.harness, &mut warnings);
+        let (pulses, pulse) = cells.map(prepare).transpose()?.unzip();
         let parameters = parameters::all(circuit, workload, &plan, &campaign.harness, pulse);
-        let (verilog, design_id) = render::render(circuit, &plan, &parameters, &campaign.harness);
+        let (verilog, design_id) = render::render(subject, &plan, &parameters, &campaign.harness);
         let cycles = u64::from(plan.longest_run()) + u64::from(workload.reset_cycles);
         let manifest = Manifest {
             version: FOLDER.version,
             sabot_version: env!("CARGO_PKG_VERSION").to_owned(),
             protocol_version: frame::VERSION,
             design_id,
-            campaign_sha256: String::new(),
+            campaign_sha256,
             clock_hz,
             baud,
             clocks_per_run: cycles * circuit.steps.len() as u64 + faults::clocks_held(&plan),
             self_start: campaign.harness.self_start,
-            board: None,
+            board: board.cloned(),
             pulses,
-            memory_bits: 0,
+            memory_bits,
             files: verilog.iter().map(|(name, _)| name.clone()).collect(),
             inputs: circuit.inputs.bits.iter().map(|bit| bit.name.clone()).collect(),
             outputs: circuit.outputs.iter().map(|output| output.name.clone()).collect(),
@@ -121,8 +134,7 @@ impl Generated {
         Ok(Self { manifest, verilog, warnings })
     }
 
-    pub fn write(mut self, destination: &Destination, archive: &Archive) -> Result<Harness> {
-        self.manifest.campaign_sha256 = archive.digest();
+    pub fn write(self, destination: &Destination, archive: &Archive) -> Result<Harness> {
         let render = |board| board_files::render(board, &self.manifest);
         let for_board = self.manifest.board.as_ref().map(render).transpose()?.unwrap_or_default();
         destination.clear(&FOLDER)?;
@@ -172,14 +184,19 @@ impl Harness {
             name.ends_with(".v")
                 && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))
         };
-        let is_sound = manifest.plan.is_sound()
-            && can_carry(manifest.clock_hz, manifest.baud)
-            && manifest.pulses.as_ref().is_none_or(|own| {
-                own.clock_hz > 0 && own.widths.len() == manifest.plan.effects.variants.len()
-            })
-            && manifest.files.iter().all(is_plain);
-        if !is_sound {
-            return Err(damaged(&folder.join(FOLDER.marker), "its values do not add up"));
+        let has_its_pulses = manifest.pulses.as_ref().is_none_or(|own| {
+            own.clock_hz > 0 && own.widths.len() == manifest.plan.effects.variants.len()
+        });
+        let checks = [
+            ("baud", can_carry(manifest.clock_hz, manifest.baud)),
+            ("pulses", has_its_pulses),
+            ("files", manifest.files.iter().all(is_plain)),
+        ];
+        let own_field = checks.into_iter().find(|(_, holds)| !holds).map(|(field, _)| field.into());
+        let plan_field = manifest.plan.impossible_field().map(|field| format!("plan.{field}"));
+        if let Some(field) = plan_field.or(own_field) {
+            let cause = format!("no harness has its `{field}`");
+            return Err(damaged(&folder.join(FOLDER.marker), cause));
         }
         Ok(Self { folder, manifest })
     }

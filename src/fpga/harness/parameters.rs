@@ -43,7 +43,6 @@ pub(super) fn all(
             rows => plan.sites.len().div_ceil(1 << column_bits),
         },
         run => context! {
-            model => Serde(plan.model),
             cycles => plan.longest_run(),
             steps => Serde(&circuit.steps),
             reset_cycles => workload.reset_cycles,

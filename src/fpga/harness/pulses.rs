@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
 use crate::campaign::{HarnessSettings, PulseMaker, Time};
-use crate::design::circuit::Circuit;
-use crate::plan::Plan;
+use crate::design::circuit::{CellView, Circuit};
+use crate::plan::{Plan, PulseTiming};
 
 /// The paper's 40.1 MHz against 40.
 const DETUNING: f64 = 1.0025;
@@ -55,12 +55,13 @@ impl PulseMaker {
 /// Makes `plan` that of the harness's own pulses. Returns the templates' values too.
 pub(super) fn prepare(
     circuit: &Circuit,
+    cells: &CellView,
     plan: &mut Plan,
     settings: &HarnessSettings,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Pulses, Value)> {
     let (maker, (clock_hz, _)) = (settings.pulses.unwrap_or(PulseMaker::Model), settings.rates());
-    check(circuit, plan, maker)?;
+    check(circuit, cells, plan, maker)?;
     let effects = &mut plan.effects;
     let period = Time::from_nanoseconds(1e9 / f64::from(clock_hz));
     if let Some(asked) = effects.period.replace(period).filter(|&asked| differ(asked, period, 0.01))
@@ -68,7 +69,7 @@ pub(super) fn prepare(
         warnings
             .push(warning!("the period is {period}, that of the harness's clock, and not {asked}"));
     }
-    (effects.has_phase, effects.delays) = (false, None);
+    effects.pulses = PulseTiming::default();
 
     let widths: Vec<_> =
         effects.variants.iter().map(|own| Time { femtoseconds: own.value }).collect();
@@ -108,11 +109,11 @@ fn differ(asked: Time, made: Time, share: f64) -> bool {
 }
 
 /// The harness has one real clock, so a pulse can act only on data.
-fn check(circuit: &Circuit, plan: &Plan, maker: PulseMaker) -> Result<()> {
+fn check(circuit: &Circuit, cells: &CellView, plan: &Plan, maker: PulseMaker) -> Result<()> {
     let natively = "run it on the native engine";
     let most = if maker == PulseMaker::Clkdly { MAX_CLKDLY_WIDTHS } else { MAX_WIDTHS };
-    let controls = circuit.sites.iter().filter(|site| site.is_control).map(|site| &site.name);
-    let controls: Vec<_> = controls.collect();
+    let controls: Vec<_> =
+        cells.control_sites.iter().map(|&site| circuit.sites.name(site)).collect();
     if !controls.is_empty() {
         Err(error!(
             "a harness cannot put pulses on clocks, sets or clears: {}",

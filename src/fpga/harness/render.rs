@@ -4,11 +4,11 @@ use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
 use sha2::{Digest, Sha256};
 
-use super::copy::Copy;
+use super::Subject;
+use super::copy::CircuitCopy;
 use super::{decoder, faults, kept_macros};
 use crate::base::templates::{self, embedded};
-use crate::campaign::{HarnessSettings, Model, PulseMaker};
-use crate::design::circuit::Circuit;
+use crate::campaign::{HarnessSettings, PulseMaker};
 use crate::fpga::link::DesignId;
 use crate::plan::Plan;
 
@@ -83,7 +83,7 @@ pub(crate) type VerilogFile = (String, String);
 
 /// The harness's files, and the ID that is a hash of them.
 pub(super) fn render(
-    circuit: &Circuit,
+    subject: &Subject,
     plan: &Plan,
     parameters: &Value,
     settings: &HarnessSettings,
@@ -95,14 +95,14 @@ pub(super) fn render(
         });
         (file.to_owned(), filled.unwrap_or_else(|bug| panic!("the templates are tested: {bug:#}")))
     };
-    let (places, has_pulses) = (faults::places(plan), plan.model == Model::Set);
-    let keeps_macros = has_pulses && settings.pulses == Some(PulseMaker::Clkdly);
-    let macros = if keeps_macros { &circuit.macros.instances[..] } else { &[] };
+    let (places, has_pulses) = (faults::places(plan), plan.model.is_pulse());
+    let kept = subject.cells.filter(|_| settings.pulses == Some(PulseMaker::Clkdly));
+    let kept = kept.map(|cells| &cells.macros);
     let copy = |file, is_faulty| {
         fill(
             file,
             "circuit.v.j2",
-            context! { copy => Serde(Copy::new(circuit, &places, macros, is_faulty)) },
+            context! { copy => Serde(CircuitCopy::new(subject, &places, kept, is_faulty)) },
         )
     };
     let module = |file, id: DesignId| fill(file, file, context! { design_id => id.to_string() });
@@ -124,8 +124,8 @@ pub(super) fn render(
     if has_pulses {
         files.extend([PULSE, DELAY].map(|file| fill(file, &format!("{file}.j2"), context! {})));
     }
-    if keeps_macros {
-        let models = Serde(kept_macros::models(&circuit.macros));
+    if let Some(macros) = kept {
+        let models = Serde(kept_macros::models(macros));
         files.push(fill(MACROS, "sabot_macros.v.j2", context! { models }));
     }
     files.extend(MODULES.iter().map(|(file, _)| module(file, DesignId(0))));

@@ -63,13 +63,44 @@ pub(crate) enum FaultStream {
 /// What a sampled campaign's faults are drawn from.
 pub(crate) struct Draws {
     pub seed: u64,
-    pub sites: Vec<u32>,
-    /// Site `sites[i]` owns the draws from `site_ends[i - 1]` up to `site_ends[i]`.
-    pub site_ends: Vec<u64>,
-    /// The same for the variants.
+    pub sites: SiteDecoder,
+    /// Variant `i` owns the draws from `variant_ends[i - 1]` up to `variant_ends[i]`.
     pub variant_ends: Vec<u64>,
     pub cycles: u32,
     pub has_phase: bool,
+}
+
+/// The host's model of the range decoder.
+pub(crate) struct SiteDecoder {
+    /// Stretch `i` owns the draws from `ends[i - 1]` up to `ends[i]`.
+    ends: Vec<u64>,
+    /// Each stretch's first site, and the range that each of its sites has.
+    stretches: Vec<(u32, u64)>,
+}
+
+impl SiteDecoder {
+    /// Takes stretches of sites in the order in which their ranges lie, each with its sites' range.
+    pub fn new(mut stretches: Vec<(Range<u32>, u64)>) -> Self {
+        stretches.dedup_by(|(next, range), (last, last_range)| {
+            let follows = next.start == last.end && range == last_range;
+            last.end = if follows { next.end } else { last.end };
+            follows
+        });
+        Self {
+            ends: ranges::ends(stretches.iter().map(|(sites, range)| sites.len() as u64 * range)),
+            stretches: stretches.into_iter().map(|(sites, range)| (sites.start, range)).collect(),
+        }
+    }
+
+    #[inline(always)]
+    fn draw(&self, prng: &mut Lfsr) -> u32 {
+        let drawn = draw_below(prng, self.ends[self.ends.len() - 1]);
+        let owner = self.ends.partition_point(|&end| end <= drawn);
+        let (first, range) = self.stretches[owner];
+        let within = drawn - owner.checked_sub(1).map_or(0, |before| self.ends[before]);
+        // Equal weights need no division.
+        first + if range == 1 { within } else { within / range } as u32
+    }
 }
 
 #[derive(Clone)]
@@ -149,7 +180,7 @@ impl Draws {
 
     #[inline(always)]
     fn site_and_variant(&self, generators: &mut Generators) -> Fault {
-        let mut fault = Fault::at(self.sites[draw_owner(&mut generators.site, &self.site_ends)], 0);
+        let mut fault = Fault::at(self.sites.draw(&mut generators.site), 0);
         if self.variant_ends.len() > 1 {
             fault.variant = draw_owner(&mut generators.cycle, &self.variant_ends) as u16;
         }
@@ -168,11 +199,7 @@ fn draw_phases(seed: u64, block: u64, faults: &mut [Fault]) {
 #[inline(always)]
 fn draw_owner(prng: &mut Lfsr, ends: &[u64]) -> usize {
     let drawn = draw_below(prng, ends[ends.len() - 1]);
-    match ends.get((drawn as usize).wrapping_sub(1)..=drawn as usize) {
-        // Equal weights need no search.
-        Some(&[start, end]) if (start..end).contains(&drawn) => drawn as usize,
-        _ => ends.partition_point(|&end| end <= drawn),
-    }
+    ends.partition_point(|&end| end <= drawn)
 }
 
 /// Drawing again, rather than folding a draw that is too large, keeps every value equally likely.
@@ -220,15 +247,9 @@ mod tests {
 
     #[test]
     fn any_split_gives_the_same_stream() {
-        let [site_ends, variant_ends] = [[3, 0, 5, 1], [1, 1, 2, 1]].map(ranges::ends);
-        let draws = Draws {
-            seed: 7,
-            sites: vec![0, 1, 2, 3],
-            site_ends,
-            variant_ends,
-            cycles: 10,
-            has_phase: true,
-        };
+        let sites = SiteDecoder::new(vec![(0..1, 3), (1..2, 0), (2..4, 5)]);
+        let variant_ends = ranges::ends([1, 1, 2, 1]);
+        let draws = Draws { seed: 7, sites, variant_ends, cycles: 10, has_phase: true };
         let stream = FaultStream::Sampled(draws);
         let parts = [0..1, 1..300, 300..512, 512..512, 512..1000].map(|part| stream.faults(part));
         assert_eq!(parts.concat(), stream.faults(0..1000));

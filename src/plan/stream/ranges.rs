@@ -7,7 +7,13 @@ const FINEST: u32 = 1 << 16;
 
 /// The narrowest ranges in proportion to `weights`. Only a weight of 0 gets an empty one.
 pub(crate) fn from_weights(weights: &[f64]) -> Vec<u64> {
-    let mut distinct: Vec<f64> = weights.iter().copied().filter(|&weight| weight > 0.0).collect();
+    from_counted_weights(&weights.iter().map(|&weight| (weight, 1)).collect::<Vec<_>>())
+}
+
+/// The same where so many sites have each weight. Each of them gets the range that is returned.
+pub(crate) fn from_counted_weights(weights: &[(f64, u32)]) -> Vec<u64> {
+    let mut distinct: Vec<f64> =
+        weights.iter().map(|own| own.0).filter(|&weight| weight > 0.0).collect();
     distinct.sort_by(f64::total_cmp);
     distinct.dedup();
     let Some(&smallest) = distinct.first() else { return vec![0; weights.len()] };
@@ -17,16 +23,22 @@ pub(crate) fn from_weights(weights: &[f64]) -> Vec<u64> {
     };
     let smallest_range = (1..FINEST).find(is_exact).unwrap_or(FINEST);
     // Leaves room for every range to round up.
-    let room = (MAX_TOTAL - weights.len() as u64) as f64;
-    let total: f64 = weights.iter().sum();
+    let room = (MAX_TOTAL - weights.iter().map(|own| u64::from(own.1)).sum::<u64>()) as f64;
+    let total = total(weights.iter().copied());
     let range_of = |weight: f64| match total / smallest * f64::from(smallest_range) <= room {
         true => weight / smallest * f64::from(smallest_range),
         false => weight / total * room,
     };
     weights
         .iter()
-        .map(|&weight| (range_of(weight).round() as u64).max((weight > 0.0).into()))
+        .map(|&(weight, _)| (range_of(weight).round() as u64).max((weight > 0.0).into()))
         .collect()
+}
+
+/// The sum of weights, each of which so many sites have. They are added one by one, so that the
+/// rounding does not depend on how sites are grouped.
+pub(crate) fn total(weights: impl Iterator<Item = (f64, u32)>) -> f64 {
+    weights.flat_map(|(weight, count)| std::iter::repeat_n(weight, count as usize)).sum()
 }
 
 /// Where each of these ranges ends, when they are laid end to end.
@@ -38,18 +50,12 @@ pub(crate) fn ends(ranges: impl IntoIterator<Item = u64>) -> Vec<u64> {
     ranges.into_iter().scan(0, add).collect()
 }
 
-/// The sites' numbers in the order in which their ranges lie: the narrowest first, and the empty
-/// ones last. Equal ranges then lie together, which lets the harness decode by class.
-pub(crate) fn order(ranges: &[u64]) -> Vec<u32> {
-    let mut sites: Vec<_> = (0..ranges.len() as u32).collect();
-    sites.sort_by_key(|&site| ranges[site as usize].wrapping_sub(1));
-    sites
-}
-
 /// How far any site's share of the ranges is from its share of the weights, relative to the latter.
-pub(crate) fn largest_rounding_error(sites: impl Iterator<Item = (f64, u64)> + Clone) -> f64 {
-    let total_weight: f64 = sites.clone().map(|(weight, _)| weight).sum();
-    let total_range = sites.clone().map(|(_, range)| range).sum::<u64>() as f64;
+pub(crate) fn largest_rounding_error(
+    sites: impl Iterator<Item = (f64, u64)>,
+    (total_weight, total_range): (f64, u64),
+) -> f64 {
+    let total_range = total_range as f64;
     let error =
         |(weight, range): (f64, u64)| range as f64 / total_range / (weight / total_weight) - 1.0;
     let largest =
@@ -63,7 +69,9 @@ mod tests {
     use super::*;
 
     fn error(weights: &[f64]) -> f64 {
-        largest_rounding_error(weights.iter().copied().zip(from_weights(weights)))
+        let ranges = from_weights(weights);
+        let totals = (weights.iter().sum(), ranges.iter().sum());
+        largest_rounding_error(weights.iter().copied().zip(ranges), totals)
     }
 
     #[test]

@@ -106,9 +106,7 @@ impl ByValue {
         let mut rows: IndexMap<u64, (Counts, u64)> = IndexMap::new();
         for ((own, persistent), variant) in counted.zip(variants) {
             let (counts, all_persistent) = rows.entry(variant.value).or_default();
-            counts.faults += own.faults;
-            counts.failure += own.failure;
-            counts.latent += own.latent;
+            *counts += *own;
             *all_persistent += persistent;
         }
         let rows = rows.into_iter().filter(|(_, (counts, _))| counts.faults > 0);

@@ -90,9 +90,9 @@ impl Events {
         let is_needed = plan.watch != Default::default()
             || plan.effects.variants.len() > 1
             || plan.effects.rate.is_some();
-        let weights = plan.sites.iter().map(|site| site.weight).filter(|_| plan.is_exhaustive());
+        let sites = plan.sites.each_site().take_while(|_| plan.is_exhaustive());
         is_needed.then(|| Self {
-            weights: weights.collect(),
+            weights: sites.map(|(_, own)| own.each.weight).collect(),
             cycles: plan.cycles,
             fault_cycles: plan.fault_cycles,
             sums: Default::default(),

@@ -1,15 +1,16 @@
 //! A finished campaign in figures.
 
-use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::blame::{Blame, Contribution};
 use super::{Arrivals, ByValue, Completion, Detection, Interval, Persistence, Tally};
 use crate::base::diagnostic::{Diagnostic, warning};
-use crate::campaign::{Model, Sampling, Time};
+use crate::campaign::{Lifetime, Model, Sampling, Time};
 use crate::plan::DelayOrigins;
 use crate::plan::{Plan, Shard};
 
-const SITES_LISTED: usize = 10;
+/// Into how many address ranges a memory is split, at most.
+pub(crate) const ADDRESS_RANGES: u32 = 32;
 pub(crate) const NO_TIMING_MASKING: &str =
     "A flip lasts a whole cycle, so its FIT has no timing masking.";
 
@@ -72,25 +73,17 @@ pub struct Summary {
     pub leading_classes: Vec<Contribution>,
     /// Every instance of a module that adds to it, with all that is below it, the largest part first.
     pub leading_modules: Vec<Contribution>,
+    /// Every memory that adds to it, the largest part first.
+    pub leading_memories: Vec<Contribution>,
+    /// The ten address ranges that add most to it, where each memory has at most 32.
+    pub leading_address_ranges: Vec<Contribution>,
+    /// The ten words of memories that add most to it.
+    pub leading_words: Vec<Contribution>,
     /// The ten sites that add most to it.
     pub leading_sites: Vec<Contribution>,
     /// Reasons not to take the estimate at its face value.
     #[serde(skip)]
     pub warnings: Vec<Diagnostic>,
-}
-
-/// One class's, module's or site's part in the failure probability.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Contribution {
-    /// The class, the module's instance or the site.
-    pub name: String,
-    /// Its share of the failure probability, from 0 to 1.
-    pub share: f64,
-    /// How many faults it had.
-    pub faults: u64,
-    /// How many of them failed.
-    pub failure: u64,
 }
 
 impl Summary {
@@ -99,8 +92,7 @@ impl Summary {
         let with_latent = tally.probability(plan, |counts| counts.failure + counts.latent);
         let raw_fit = plan.raw_fit();
         let (failure, latent) = (tally.total(|n| n.failure), tally.total(|n| n.latent));
-        let mut leading_sites = contributions(plan, tally, |site| [site.name.as_str()]);
-        leading_sites.truncate(SITES_LISTED);
+        let blame = Blame::new(plan, tally);
         let mut summary = Self {
             top: plan.top.clone(),
             model: plan.model,
@@ -124,18 +116,19 @@ impl Summary {
             detection: Detection::new(plan, tally),
             completion: Completion::new(plan, tally),
             arrivals: Arrivals::new(plan, tally),
-            delays: plan.effects.delays.filter(|_| plan.effects.has_phase),
+            delays: plan.effects.pulses.delays.filter(|_| plan.effects.pulses.has_phase),
             assumptions: assumptions(plan),
             largest_rounding_error: if plan.is_sampled() {
                 plan.largest_rounding_error()
             } else {
                 0.0
             },
-            leading_classes: contributions(plan, tally, |site| [site.class.as_str()]),
-            leading_modules: contributions(plan, tally, |site| {
-                site.name.match_indices('/').map(|(end, _)| &site.name[..end])
-            }),
-            leading_sites,
+            leading_classes: blame.classes(plan),
+            leading_modules: blame.modules(plan),
+            leading_memories: blame.memories(plan),
+            leading_address_ranges: blame.words(plan, ADDRESS_RANGES),
+            leading_words: blame.words(plan, u32::MAX),
+            leading_sites: blame.sites(plan),
             warnings: Vec::new(),
         };
         let [failure, with_latent] = [failure_probability, with_latent].map(|p| p.estimate);
@@ -188,23 +181,27 @@ fn assumptions(plan: &Plan) -> Vec<String> {
             plan.sampling == Sampling::Listed,
             "The faults come from a list, so the figures speak for those faults alone.",
         ),
-        (plan.model == Model::Flip && plan.raw_fit().is_some(), NO_TIMING_MASKING),
         (
-            plan.effects.named_neighbours > 0,
+            plan.model.lifetime() == Lifetime::OneCycle && plan.raw_fit().is_some(),
+            NO_TIMING_MASKING,
+        ),
+        (
+            plan.effects.neighbours.by_name > 0,
             "Neighbours are known by their names, not from a layout. That keeps an upset within \
              one copy of a register, and makes TMR look immune; `--groups FILE` gives real ones.",
         ),
         (
-            plan.model == Model::Mbu && plan.effects.rows.len() == plan.sites.len(),
+            plan.model.upsets_neighbours()
+                && plan.effects.neighbours.rows.len() == plan.sites.len(),
             "No bit has a known neighbour, so each upset is of one bit; `--groups FILE` gives some.",
         ),
         (
-            plan.model == Model::Set && !plan.effects.has_phase,
+            plan.model.is_pulse() && !plan.effects.pulses.has_phase,
             "A harness made these pulses. On a board they meet that FPGA's delays, not the \
              design's own, and their widths are nominal. In Verilator they meet none.",
         ),
         (
-            plan.model == Model::Lut,
+            plan.model.alters_tables(),
             "Only LUT contents are upset. Routing and other configuration bits are not modelled.",
         ),
         (
@@ -218,10 +215,8 @@ fn assumptions(plan: &Plan) -> Vec<String> {
 
 /// A sweep shows a trend, and its mean is no real environment's.
 fn even_sweep(plan: &Plan) -> Option<String> {
-    let ([key, _], [first, others @ ..]) = (plan.model.value_names()?, &plan.effects.variants[..])
-    else {
-        return None;
-    };
+    let key = plan.model.quantity()?.key();
+    let (first, others) = plan.effects.variants.split_first()?;
     let is_even = others.iter().all(|own| own.range == first.range)
         && others.iter().any(|own| own.value != first.value);
     (is_even && plan.is_sampled()).then(|| {
@@ -234,43 +229,9 @@ fn even_sweep(plan: &Plan) -> Option<String> {
 
 /// A pulse's figures go by its share of the period, which has a default that is easily missed.
 fn pulse_timing(plan: &Plan) -> Option<String> {
-    let period = plan.effects.period.filter(|_| plan.model == Model::Set)?;
+    let period = plan.effects.period.filter(|_| plan.model.is_pulse())?;
     let widths = plan.effects.variants.iter().map(|own| Time { femtoseconds: own.value });
     let (least, most) = (widths.clone().min()?, widths.max()?);
     let widths = if least == most { most.to_string() } else { format!("{least} to {most}") };
     Some(format!("The figures hold for pulses of {widths} and a clock period of {period}."))
-}
-
-/// The parts of the failure probability, with each site added to those of its `names`.
-fn contributions<'a, Names: IntoIterator<Item = &'a str>>(
-    plan: &'a Plan,
-    tally: &Tally,
-    names: impl Fn(&'a crate::plan::Site) -> Names,
-) -> Vec<Contribution> {
-    let mut parts: IndexMap<&str, (f64, u64, u64)> = IndexMap::new();
-    let mut whole = 0.0;
-    // Of many faults in a run, none alone is known to be to blame.
-    if plan.effects.rate.is_some() {
-        return Vec::new();
-    }
-    for (site, counts) in plan.sites.iter().zip(&tally.by_site).filter(|(_, n)| n.faults > 0) {
-        // A sample has the weights in it already.
-        let own = counts.failure as f64 * if plan.is_exhaustive() { site.weight } else { 1.0 };
-        whole += own;
-        for name in names(site) {
-            let (part, faults, failure) = parts.entry(name).or_default();
-            *part += own;
-            *faults += counts.faults;
-            *failure += counts.failure;
-        }
-    }
-    parts.retain(|_, (part, ..)| *part > 0.0);
-    parts.sort_by(|_, one, _, other| other.0.total_cmp(&one.0));
-    let contribution = |(name, (part, faults, failure)): (&str, (f64, u64, u64))| Contribution {
-        name: name.to_owned(),
-        share: part / whole,
-        faults,
-        failure,
-    };
-    parts.into_iter().map(contribution).collect()
 }

@@ -1,5 +1,6 @@
 //! Outcomes counted by site.
 
+use super::by_site::BySite;
 use super::events::Events;
 use super::{Interval, checks};
 use crate::campaign::Sampling;
@@ -22,8 +23,16 @@ impl Counts {
     }
 }
 
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.faults += other.faults;
+        self.failure += other.failure;
+        self.latent += other.latent;
+    }
+}
+
 pub(crate) struct Tally {
-    pub by_site: Vec<Counts>,
+    pub by_site: BySite,
     /// Absent where the campaign has nothing more to count.
     pub(super) events: Option<Events>,
     /// Those that came as totals over many sites.
@@ -32,16 +41,12 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub fn new(plan: &Plan) -> Self {
-        Self {
-            by_site: vec![Counts::default(); plan.sites.len()],
-            events: Events::new(plan),
-            unplaced: Counts::default(),
-        }
+        Self { by_site: BySite::new(plan), events: Events::new(plan), unplaced: Counts::default() }
     }
 
     #[inline(always)]
     pub fn add(&mut self, record: Record) {
-        self.by_site[record.fault.site as usize].add(record.outcome);
+        self.by_site.of(record.fault.site).add(record.outcome);
         if let Some(events) = &mut self.events {
             events.add(record);
         }
@@ -53,10 +58,8 @@ impl Tally {
     }
 
     pub fn add_totals(&mut self, site: Option<u32>, faults: u64, failure: u64, latent: u64) {
-        let counts = site.map_or(&mut self.unplaced, |site| &mut self.by_site[site as usize]);
-        counts.faults += faults;
-        counts.failure += failure;
-        counts.latent += latent;
+        let counts = site.map_or(&mut self.unplaced, |site| self.by_site.of(site));
+        *counts += Counts { faults, failure, latent };
     }
 
     /// The failure probability so far. Only part of a sample is itself one.
@@ -69,7 +72,7 @@ impl Tally {
     }
 
     pub(super) fn total(&self, events: impl Fn(&Counts) -> u64) -> u64 {
-        self.by_site.iter().chain([&self.unplaced]).map(events).sum()
+        events(&self.unplaced) + self.by_site.total(events)
     }
 
     /// The probability that a fault, drawn by weight, is one of those that `events` counts.
@@ -87,8 +90,8 @@ impl Tally {
     }
 
     fn weighted(&self, plan: &Plan, count: impl Fn(&Counts) -> u64) -> f64 {
-        let sites = plan.sites.iter().zip(&self.by_site);
-        sites.map(|(site, counts)| site.weight * count(counts) as f64).sum()
+        let weighted = |(site, counts)| plan.sites.share(site).weight * count(&counts) as f64;
+        self.by_site.struck().map(weighted).fold(0.0, |sum, own| sum + own)
     }
 
     /// In an exhaustive campaign, the share of the weight `part` in the weight `whole`. The

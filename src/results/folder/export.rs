@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Results;
-use crate::campaign::Model;
+use crate::campaign::Lifetime;
 use crate::plan::stream::Fault;
 use crate::plan::{Effects, PERMANENT, Plan};
 use crate::results::estimate::Event;
@@ -46,10 +46,15 @@ fn column<'a, T: ToString>(
 fn columns(plan: &Plan) -> Vec<Column<'_>> {
     // A run of Poisson arrivals may have had no fault.
     let fault = |record: &Record| Some(record.fault).filter(|f| f.cycle < plan.fault_cycles);
-    let site = move |record: &Record| Some(&plan.sites[fault(record)?.site as usize]);
+    let site = move |record: &Record| Some(fault(record)?.site);
     let mut columns: Vec<Column> = vec![
-        ("site", Box::new(move |_, record| Some(as_text(&site(record)?.name)))),
-        ("class", Box::new(move |_, record| Some(as_text(&site(record)?.class)))),
+        ("site", Box::new(move |_, record| Some(as_text(plan.sites.name(site(record)?))))),
+        (
+            "class",
+            Box::new(move |_, record| {
+                Some(as_text(Cow::Borrowed(&plan.sites.range_of(site(record)?).class)))
+            }),
+        ),
         column("cycle", move |record| Some(fault(record)?.cycle)),
         column("outcome", |record| Some(record.outcome)),
         column("first_mismatch", Record::first_mismatch),
@@ -58,20 +63,21 @@ fn columns(plan: &Plan) -> Vec<Column<'_>> {
             _ => None,
         }),
         column("model", |_| Some(plan.model)),
-        column("site_number", move |record| Some(site(record)?.number)),
+        column("site_number", site),
     ];
-    if let Some([_, name]) = plan.model.value_names() {
-        columns.push(column(name, move |record| Some(value_of(plan, fault(record)?))));
+    if let Some(quantity) = plan.model.quantity() {
+        columns.push(column(quantity.column(), move |record| Some(value_of(plan, fault(record)?))));
     }
-    if plan.model == Model::Mbu {
-        let names = move |fault| as_text(&plan.group_names(fault)).into_owned();
+    if plan.model.upsets_neighbours() {
+        let names = move |fault| as_text(plan.group_names(fault).into()).into_owned();
         columns.push(column("group", move |record| fault(record).map(names)));
     }
-    if let Some(period) = plan.effects.period.filter(|_| plan.model == Model::Set) {
+    if let Some(period) = plan.effects.period.filter(|_| plan.model.is_pulse()) {
         let step = period.nanoseconds() / Fault::PHASES;
         let decimals = (1.0 - step.log10()).ceil().max(0.0) as usize;
         let text = move |phase| format!("{:.decimals$}", (f64::from(phase) + 0.5) * step);
-        let phase = move |record: &Record| plan.effects.has_phase.then(|| text(record.fault.phase));
+        let phase =
+            move |record: &Record| plan.effects.pulses.has_phase.then(|| text(record.fault.phase));
         columns.push(column("phase_ns", phase));
     }
     if plan.effects.rate.is_some() {
@@ -95,21 +101,20 @@ fn columns(plan: &Plan) -> Vec<Column<'_>> {
 
 /// The fault's duration, width or size, as a fault list takes it.
 fn value_of(plan: &Plan, fault: Fault) -> String {
-    let value = match (plan.model, plan.end_of(fault)) {
-        (Model::Mbu, _) => plan.effects.group_of(fault, plan.sites.len()).len() as u64,
-        (Model::Lut, end) if end != u32::MAX => (end - fault.cycle).into(),
-        _ => plan.effects.value_of(fault).unwrap_or(PERMANENT),
+    let end = plan.end_of(fault);
+    let value = if plan.model.upsets_neighbours() {
+        plan.effects.group_of(fault, plan.sites.len()).len() as u64
+    } else if plan.model.lifetime() == Lifetime::UntilScrubbed && end != u32::MAX {
+        (end - fault.cycle).into()
+    } else {
+        plan.effects.value_of(fault).unwrap_or(PERMANENT)
     };
     Effects::number(plan.model, value).map_or("permanent".to_owned(), |number| number.to_string())
 }
 
 /// Keeps a spreadsheet from running a name as a formula.
-fn as_text(name: &str) -> Cow<'_, str> {
-    if name.starts_with(['=', '+', '-', '@', '\'']) {
-        format!("'{name}").into()
-    } else {
-        name.into()
-    }
+fn as_text(name: Cow<'_, str>) -> Cow<'_, str> {
+    if name.starts_with(['=', '+', '-', '@', '\'']) { format!("'{name}").into() } else { name }
 }
 
 /// Keeps the kind, by which a closed pipe is known.

@@ -18,7 +18,7 @@ use crate::results::destination::FolderKind;
 pub(crate) use entries::Entries;
 pub use reader::{Records, Results};
 pub(crate) use shards::Shards;
-pub(crate) use writer::{Keep, ResultsWriter};
+pub(crate) use writer::{ResultsTarget, ResultsWriter};
 
 const RECORDS: &str = "records.bin";
 const TALLIES: &str = "tallies.bin";
@@ -28,9 +28,14 @@ pub(crate) const FOLDER: FolderKind = FolderKind {
     written_by: "`sabot run --out` or `sabot collect --out`",
     or_else: "`--resume` to carry on, or ",
     marker: "results.json",
-    version: 1,
+    version: 2,
     files: &[&[RECORDS, TALLIES]],
 };
+
+/// Version 2 has ranges of sites. Results without any stay version 1, which every sabot reads.
+fn version_for(plan: &Plan) -> u32 {
+    if plan.has_ranges() { FOLDER.version } else { 1 }
+}
 
 /// The name of the file that holds the entries.
 fn file_of(report: Reporting) -> &'static str {

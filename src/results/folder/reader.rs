@@ -36,8 +36,11 @@ impl Results {
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         let folder = folder.as_ref();
         let description: Description = read_marker(folder, &FOLDER)?;
-        if !description.plan.is_sound() {
-            return Err(damaged(&folder.join(FOLDER.marker), "its plan does not add up"));
+        if let Some(field) = description.plan.impossible_field() {
+            return Err(damaged(
+                &folder.join(FOLDER.marker),
+                format!("no campaign has its `plan.{field}`"),
+            ));
         }
         let Description { report, records: seal, .. } = description;
         let records_path = folder.join(file_of(report));
@@ -72,7 +75,7 @@ impl Results {
 
     /// The sites, in the order of their numbers.
     pub fn sites(&self) -> &[Site] {
-        &self.plan.sites
+        self.plan.sites.as_slice()
     }
 
     /// Reads the records one by one. Results that were collected in tally mode have none.

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
 
+use super::version_for;
 use super::{Description, FOLDER, RECORDS, Seal, TALLIES, file_of, joined, resume};
 use crate::base::diagnostic::{FileContext, Result, error};
 use crate::plan::Plan;
@@ -24,14 +25,14 @@ const SYNC_EVERY: Duration = Duration::from_secs(30);
 const CHEAP_TO_REPEAT: Duration = Duration::from_secs(2);
 
 /// Where a campaign's results go, and what goes with them.
-pub(crate) struct Keep<'a> {
+pub(crate) struct ResultsTarget<'a> {
     pub destination: &'a Destination,
     pub engine: &'a str,
     pub sabot_version: &'a str,
     pub archive: Archive,
 }
 
-impl<'a> Keep<'a> {
+impl<'a> ResultsTarget<'a> {
     /// For records that this sabot makes.
     pub fn new(destination: &'a Destination, engine: &'a str, archive: Archive) -> Self {
         Self { destination, engine, sabot_version: env!("CARGO_PKG_VERSION"), archive }
@@ -55,14 +56,14 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
     /// From here on the folder can be read, whenever the campaign stops. If it is resumed, what
     /// it holds is added to `tally`.
     pub fn open(
-        Keep { destination, engine, sabot_version, archive }: Keep,
+        ResultsTarget { destination, engine, sabot_version, archive }: ResultsTarget,
         plan: &'a Plan,
         tally: &mut Tally,
         observer: &dyn Observer,
     ) -> Result<Self> {
         let folder = destination.path.clone();
         let description = Description {
-            version: FOLDER.version,
+            version: version_for(plan),
             sabot_version: sabot_version.to_owned(),
             engine: engine.to_owned(),
             report: E::REPORT,

@@ -51,7 +51,7 @@ impl Layout {
             site_bits: width_of(plan.sites.len().saturating_sub(1) as u64),
             cycle_bits,
             variant_bits: only_if(variants > 1, width_of((variants - 1).into())),
-            phase_bits: only_if(plan.effects.has_phase, u16::BITS),
+            phase_bits: only_if(plan.effects.pulses.has_phase, u16::BITS),
             alarm_bits: only_if(!plan.watch.alarms.is_empty(), count_bits),
             done_bits: only_if(plan.watch.done.is_some(), count_bits),
             code_bits: plan.mismatch_groups.len() as u32,

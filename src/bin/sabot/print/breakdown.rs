@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use indicatif::HumanCount;
-use sabot::{ByValue, Model, Summary};
+use sabot::{ByValue, Summary};
 
 use super::{estimate, number, shares, table};
 
@@ -65,11 +65,7 @@ fn by_value(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
     if summary.by_value.is_empty() {
         return Ok(());
     }
-    let heading = match summary.model {
-        Model::Set => "width, ns",
-        Model::Mbu => "size",
-        _ => "duration",
-    };
+    let heading = summary.model.value_label();
     let mut header = vec![heading, "faults", "failures", "probability", "low", "high"];
     header.extend(summary.persistence.iter().flat_map(|_| ["null", "benign", "persistent"]));
     let row = |own: &ByValue| {

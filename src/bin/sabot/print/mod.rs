@@ -75,6 +75,12 @@ fn figures(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
     breakdown::tables(out, summary)?;
     contributions(out, "class", &summary.leading_classes)?;
     contributions(out, "module", &summary.leading_modules)?;
+    contributions(out, "memory", &summary.leading_memories)?;
+    let is_a_range = |words: &Contribution| words.name.contains("..");
+    if summary.leading_address_ranges.iter().any(is_a_range) {
+        contributions(out, "address range", &summary.leading_address_ranges)?;
+    }
+    contributions(out, "word", &summary.leading_words)?;
     contributions(out, "site", &summary.leading_sites)
 }
 

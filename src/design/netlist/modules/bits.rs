@@ -2,7 +2,7 @@
 
 use super::ast::Expression;
 use super::literal::{Digit, Literal};
-use super::scope::{Scope, check_width, not_constant};
+use super::symbols::{Symbols, check_width, not_constant};
 use crate::base::diagnostic::{Result, error};
 use crate::design::cells::{Function, Operator};
 use crate::design::netlist::{NetId, Netlist};
@@ -26,14 +26,14 @@ pub(super) enum Bit {
 const ZERO: Bit = Bit::Driven(Function::Constant(false));
 
 pub(super) struct Evaluator<'e, 'a> {
-    scope: &'e mut Scope<'a>,
+    symbols: &'e mut Symbols<'a>,
     netlist: &'e mut Netlist,
     operands: usize,
 }
 
 impl<'e, 'a> Evaluator<'e, 'a> {
-    pub fn new(scope: &'e mut Scope<'a>, netlist: &'e mut Netlist) -> Self {
-        Self { scope, netlist, operands: 0 }
+    pub fn new(symbols: &'e mut Symbols<'a>, netlist: &'e mut Netlist) -> Self {
+        Self { symbols, netlist, operands: 0 }
     }
 
     /// How much of the work so far counts towards the design's size.
@@ -64,12 +64,12 @@ impl<'e, 'a> Evaluator<'e, 'a> {
             }
             Expression::Replication(parts) => {
                 let count =
-                    self.scope.integer(&parts[0])?.try_into().map_err(|_| not_constant())?;
+                    self.symbols.integer(&parts[0])?.try_into().map_err(|_| not_constant())?;
                 check_width((self.width(&parts[1])? as u64).saturating_mul(count))
             }
             _ => match self.literal(expression)? {
                 Some(literal) => Ok(literal.bits.len()),
-                None => Ok(self.scope.slices(expression)?[0].positions.len()),
+                None => Ok(self.symbols.slices(expression)?[0].positions.len()),
             },
         }
     }
@@ -83,7 +83,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
         let all = |operands: &[Expression]| operands.iter().all(|each| self.is_signed(each));
         match expression {
             Expression::Literal(literal) => literal.signed,
-            Expression::Name(name) => self.scope.is_signed(*name),
+            Expression::Name(name) => self.symbols.is_signed(*name),
             Expression::Unary("~", operand) => self.is_signed(operand),
             Expression::Chain(chain) => bitwise(chain.0).is_some() && all(&chain.1),
             Expression::Conditional(parts) => all(&parts[1..]),
@@ -93,9 +93,9 @@ impl<'e, 'a> Evaluator<'e, 'a> {
 
     fn literal(&self, expression: &Expression) -> Result<Option<Literal>> {
         match expression {
-            Expression::Name(name) if !self.scope.parameters.contains_key(name) => Ok(None),
+            Expression::Name(name) if !self.symbols.parameters.contains_key(name) => Ok(None),
             Expression::Select(..) => Ok(None),
-            _ => self.scope.constant(expression).ok_or_else(not_constant).map(Some),
+            _ => self.symbols.constant(expression).ok_or_else(not_constant).map(Some),
         }
     }
 
@@ -131,7 +131,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
                     padding = digit(Literal { signed, ..literal.clone() }.padding());
                     literal.bits.into_iter().map(digit).collect()
                 } else {
-                    let nets = self.scope.nets(expression, self.netlist)?;
+                    let nets = self.symbols.nets(expression, self.netlist)?;
                     nets.into_iter().map(|net| Bit::Driven(Function::Variable(net))).collect()
                 };
                 padding = bits.last().filter(|_| signed).cloned().unwrap_or(padding);
@@ -155,7 +155,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
             Bit::Tristate(value, enable) => Function::and([value, enable]),
             // A net without a driver, so that it joins the warning about those.
             Bit::X | Bit::Z => {
-                Function::Variable(self.netlist.add_net(format!("{}1'bx", self.scope.prefix)))
+                Function::Variable(self.netlist.add_net(format!("{}1'bx", self.symbols.prefix)))
             }
         }
     }

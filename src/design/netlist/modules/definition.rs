@@ -2,7 +2,7 @@
 
 use super::ast::{Connection, Instance, Module};
 use super::hierarchy::{Hierarchy, iscas_flip_flop};
-use super::scope::check_width;
+use super::symbols::check_width;
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, suggest};
 use crate::design::cells::{Boundary, CellType, Gate, Library, OutputPin, Parameters, split_index};
 use crate::design::netlist::blocks::Kind;

@@ -7,8 +7,8 @@ use super::bits::{Bit, Evaluator};
 use super::hierarchy::Hierarchy;
 use super::leaf::Leaves;
 use super::literal::Digit;
-use super::scope::{Constant, Scope, Slice, path};
 use super::size::check_bits;
+use super::symbols::{Constant, Slice, Symbols, path};
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, suggest, warning};
 use crate::base::input::Span;
 use crate::design::cells::{Function, OutputPin};
@@ -55,11 +55,11 @@ pub(super) fn flatten<'a>(
         misfits: Vec::new(),
         bits: 0,
     };
-    let mut scope = elaborator.open(top, String::new(), &Overrides::new())?;
+    let mut symbols = elaborator.open(top, String::new(), &Overrides::new())?;
     for (position, port) in top.ports.iter().enumerate() {
-        elaborator.add_top_port(&mut scope, port, position)?;
+        elaborator.add_top_port(&mut symbols, port, position)?;
     }
-    elaborator.fill(top, &mut scope, Overrides::new())?;
+    elaborator.fill(top, &mut symbols, Overrides::new())?;
     if let Some((_, span)) = elaborator.misfits.first() {
         let ports = first_few(elaborator.misfits.iter().map(|(port, _)| port));
         let warning = warning!("ports connected to another number of bits than they have: {ports}");
@@ -77,74 +77,85 @@ impl<'a> Elaborator<'a> {
         module: &Module,
         prefix: String,
         overrides: &Overrides,
-    ) -> Result<Scope<'a>> {
-        let mut scope = Scope::new(
+    ) -> Result<Symbols<'a>> {
+        let mut symbols = Symbols::new(
             self.hierarchy.names,
             prefix,
             module.declarations.len() + module.instances.len(),
         );
         for parameter in &module.parameters {
             let given = overrides.iter().rfind(|(path, _)| path[..] == [parameter.name]);
-            let mut value = given.map_or_else(|| scope.constant(&parameter.value), |g| g.1.clone());
+            let mut value =
+                given.map_or_else(|| symbols.constant(&parameter.value), |g| g.1.clone());
             if let (Some(literal), Some(bounds)) = (&mut value, &parameter.bounds) {
-                let range = scope.range(bounds).map_err(self.at(parameter.span))?;
+                let range = symbols.range(bounds).map_err(self.at(parameter.span))?;
                 self.spend(range.width() as usize / BITS_OF_A_CONSTANT_PER_NET, parameter.span)?;
                 literal.bits.resize(range.width() as usize, literal.padding());
                 (literal.sized, literal.signed) = (true, false);
             }
-            scope.parameters.insert(parameter.name, value);
+            symbols.parameters.insert(parameter.name, value);
         }
         for declaration in &module.declarations {
-            let before = scope.declared_bits();
-            scope.declare(declaration).map_err(self.at(declaration.span))?;
-            self.spend(scope.declared_bits() - before, declaration.span)?;
+            let before = symbols.declared_bits();
+            symbols.declare(declaration).map_err(self.at(declaration.span))?;
+            self.spend(symbols.declared_bits() - before, declaration.span)?;
         }
-        Ok(scope)
+        Ok(symbols)
     }
 
     fn add_top_port(
         &mut self,
-        scope: &mut Scope,
+        symbols: &mut Symbols,
         port: &Connection,
         position: usize,
     ) -> Result<()> {
         let Some(inner) = &port.value else { return Ok(()) };
-        let (slices, direction) = self.port_slices(scope, port)?;
-        let bits = scope.nets(inner, &mut self.netlist)?;
+        let (slices, direction) = self.port_slices(symbols, port)?;
+        let bits = symbols.nets(inner, &mut self.netlist)?;
         let range = match inner {
             Expression::Name(_) => slices[0].signal.range,
             _ if bits.len() == 1 => None,
             _ => Some(BitRange { msb: bits.len() as i64 - 1, lsb: 0 }),
         };
-        let name = port.port.map_or(format!("port{position}"), |name| scope.names[name].to_owned());
+        let name =
+            port.port.map_or(format!("port{position}"), |name| symbols.names[name].to_owned());
         self.netlist.ports.push(Port::new(name, direction, bits, range, port.span));
         Ok(())
     }
 
-    /// The bits behind a port of `scope`'s module, and their direction.
-    fn port_slices(&self, scope: &mut Scope, port: &Connection) -> Result<(Vec<Slice>, Direction)> {
+    /// The bits behind a port of `symbols`'s module, and their direction.
+    fn port_slices(
+        &self,
+        symbols: &mut Symbols,
+        port: &Connection,
+    ) -> Result<(Vec<Slice>, Direction)> {
         let Some(inner) = &port.value else { return Ok((Vec::new(), Direction::Input)) };
-        let slices = scope.slices(inner).map_err(self.at(port.span))?;
+        let slices = symbols.slices(inner).map_err(self.at(port.span))?;
         let direction = slices[0].signal.direction.ok_or_else(|| {
-            let error = error!("the port `{}` has no direction", &scope.names[slices[0].name]);
+            let error = error!("the port `{}` has no direction", &symbols.names[slices[0].name]);
             self.hierarchy.at(error, port.span).help("declare it as an `input` or an `output`")
         })?;
         Ok((slices, direction))
     }
 
     /// Adds everything inside `module`.
-    fn fill(&mut self, module: &'a Module, scope: &mut Scope<'a>, above: Overrides) -> Result<()> {
+    fn fill(
+        &mut self,
+        module: &'a Module,
+        symbols: &mut Symbols<'a>,
+        above: Overrides,
+    ) -> Result<()> {
         for declaration in &module.declarations {
             let Some(level) = declaration.kind.supply else { continue };
-            for net in scope.nets(&Expression::Name(declaration.name), &mut self.netlist)? {
+            for net in symbols.nets(&Expression::Name(declaration.name), &mut self.netlist)? {
                 let (value, span) = (Assigned::Constant(level), declaration.span);
                 self.netlist.assignments.push(Assignment { net, value, span });
             }
         }
         for assign in &module.assigns {
             let at = self.at(assign.span);
-            let nets = scope.nets(&assign.target, &mut self.netlist).map_err(&at)?;
-            let mut evaluator = Evaluator::new(scope, &mut self.netlist);
+            let nets = symbols.nets(&assign.target, &mut self.netlist).map_err(&at)?;
+            let mut evaluator = Evaluator::new(symbols, &mut self.netlist);
             let bits = evaluator.bits(&assign.value, nets.len()).map_err(at)?;
             let spent = nets.len().max(evaluator.unusual_operands());
             self.spend(spent, assign.span)?;
@@ -153,13 +164,13 @@ impl<'a> Elaborator<'a> {
             }
         }
         for (target, value) in &module.initial_values {
-            let nets = scope.nets(target, &mut self.netlist).map_err(self.at(module.span))?;
+            let nets = symbols.nets(target, &mut self.netlist).map_err(self.at(module.span))?;
             let ones =
                 nets.into_iter().zip(&value.bits).filter(|(_, bit)| **bit == Digit::Known(true));
             self.netlist.initially_high.extend(ones.map(|(net, _)| net));
         }
         let own =
-            module.defparams.iter().map(|(path, value)| (path.clone(), scope.constant(value)));
+            module.defparams.iter().map(|(path, value)| (path.clone(), symbols.constant(value)));
         let mut below: HashMap<Name, Overrides> = HashMap::new();
         for (path, value) in own.chain(above).filter(|(path, _)| path.len() > 1) {
             below.entry(path[0]).or_default().push((path[1..].to_vec(), value));
@@ -170,7 +181,7 @@ impl<'a> Elaborator<'a> {
                 .filter(|_| !below.is_empty())
                 .and_then(|name| below.remove(&name))
                 .unwrap_or_default();
-            self.add_instance(instance, scope, &overrides)?;
+            self.add_instance(instance, symbols, &overrides)?;
         }
         Ok(())
     }
@@ -178,14 +189,14 @@ impl<'a> Elaborator<'a> {
     fn add_instance(
         &mut self,
         instance: &'a Instance,
-        scope: &mut Scope<'a>,
+        symbols: &mut Symbols<'a>,
         overrides: &Overrides,
     ) -> Result<()> {
         let module = self
             .hierarchy
             .module(instance.of)
             .filter(|module| self.leaves.is_hierarchy(module, self.hierarchy));
-        let range = instance.array.as_deref().map(|bounds| scope.range(bounds));
+        let range = instance.array.as_deref().map(|bounds| symbols.range(bounds));
         let range = range.transpose().map_err(self.at(instance.span))?;
         let array_size = range.map_or(1, |range| range.width() as usize);
         self.spend(array_size * (1 + instance.connections.len()), instance.span)?;
@@ -196,12 +207,12 @@ impl<'a> Elaborator<'a> {
                 let all = before as u64 + (self.bits - before) as u64 * array_size as u64;
                 check_bits(all).map_err(self.at(instance.span))?;
             }
-            let name = instance.name.map(|name| bit_name(&scope.names[name], range, position));
-            let path = name.map(|name| path(&scope.prefix, name));
+            let name = instance.name.map(|name| bit_name(&symbols.names[name], range, position));
+            let path = name.map(|name| path(&symbols.prefix, name));
             let element = Element { instance, path, position, array_size };
             match module {
-                Some(module) => self.add_module(module, &element, scope, overrides)?,
-                None => self.add_leaf(element, scope, overrides)?,
+                Some(module) => self.add_module(module, &element, symbols, overrides)?,
+                None => self.add_leaf(element, symbols, overrides)?,
             }
         }
         Ok(())
@@ -211,7 +222,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         module: &'a Module,
         element: &Element<'a>,
-        outer: &mut Scope<'a>,
+        outer: &mut Symbols<'a>,
         defparams: &Overrides,
     ) -> Result<()> {
         self.hierarchy.check_structural(module)?;
@@ -247,8 +258,8 @@ impl<'a> Elaborator<'a> {
             let (slices, direction) = self.port_slices(&mut inner, &module.ports[index])?;
             let width = slices.iter().map(|slice| slice.positions.len()).sum();
             let pin = Pin { name: port_names[index], width, direction };
-            let (nets, misfit) = self.connect(element, connection, pin, outer)?;
-            if misfit.is_some() {
+            let (nets, wrong_width) = self.connect(element, connection, pin, outer)?;
+            if wrong_width.is_some() {
                 self.misfits.push((format!("{path}.{}", pin.name), connection.span));
             }
             let places = slices.iter().flat_map(|s| s.positions.clone().map(move |bit| (s, bit)));
@@ -325,38 +336,38 @@ impl<'a> Elaborator<'a> {
         element: &Element,
         connection: &Connection,
         pin: Pin,
-        scope: &mut Scope<'a>,
+        symbols: &mut Symbols<'a>,
     ) -> Result<(Vec<Option<NetId>>, Option<usize>)> {
         let Some(value) = &connection.value else { return Ok((Vec::new(), None)) };
         let at = self.at(connection.span);
         // Nearly every connection of a large netlist is one net on one pin.
-        if let (Expression::Name(name), 1, true) = (value, pin.width, scope.parameters.is_empty())
-            && let slice = scope.slice(*name, None).map_err(&at)?
+        if let (Expression::Name(name), 1, true) = (value, pin.width, symbols.parameters.is_empty())
+            && let slice = symbols.slice(*name, None).map_err(&at)?
             && slice.positions.len() == 1
         {
-            return Ok((vec![Some(scope.net(&slice, 0, &mut self.netlist))], None));
+            return Ok((vec![Some(symbols.net(&slice, 0, &mut self.netlist))], None));
         }
         // Working a whole bus out again for each element of an array would take quadratic time.
         if element.position > 0
-            && let Ok([slice]) = scope.slices(value).as_deref()
+            && let Ok([slice]) = symbols.slices(value).as_deref()
             && slice.positions.len() == pin.width * element.array_size
         {
             let share = slice.positions.clone().skip(element.position * pin.width).take(pin.width);
-            let nets = share.map(|bit| Some(scope.net(slice, bit, &mut self.netlist)));
+            let nets = share.map(|bit| Some(symbols.net(slice, bit, &mut self.netlist)));
             return Ok((nets.collect(), None));
         }
-        let mut evaluator = Evaluator::new(scope, &mut self.netlist);
+        let mut evaluator = Evaluator::new(symbols, &mut self.netlist);
         let width = evaluator.width(value).map_err(&at)?;
         let pin = Pin { width: if pin.width == 0 { width } else { pin.width }, ..pin };
         let is_split = element.array_size > 1 && width == pin.width * element.array_size;
         let skipped = if is_split { element.position * pin.width } else { 0 };
         let is_unsized = matches!(value, Expression::Literal(literal) if !literal.sized);
-        let misfit = (width != pin.width && !is_split && !is_unsized).then_some(width);
+        let wrong_width = (width != pin.width && !is_split && !is_unsized).then_some(width);
         if pin.direction != Direction::Input {
-            let nets = scope.nets(value, &mut self.netlist).map_err(at)?;
+            let nets = symbols.nets(value, &mut self.netlist).map_err(at)?;
             return Ok((
                 nets.into_iter().skip(skipped).take(pin.width).map(Some).collect(),
-                misfit,
+                wrong_width,
             ));
         }
         let bits = evaluator.bits(value, pin.width).map_err(at)?;
@@ -368,14 +379,14 @@ impl<'a> Elaborator<'a> {
             Bit::X | Bit::Z => None,
             Bit::Driven(Function::Variable(net)) => Some(net),
             _ => {
-                let owner = element.path.as_deref().unwrap_or(&scope.prefix);
+                let owner = element.path.as_deref().unwrap_or(&symbols.prefix);
                 let index = if pin.width > 1 { format!("[{position}]") } else { String::new() };
                 let net = self.netlist.add_net(format!("{owner}.{}{index}", pin.name));
                 self.drive(net, bit, "assign", connection.span);
                 Some(net)
             }
         });
-        Ok((nets.collect(), misfit))
+        Ok((nets.collect(), wrong_width))
     }
 
     fn spend(&mut self, bits: usize, span: Span) -> Result<()> {

@@ -10,7 +10,7 @@ use super::bits::Bit;
 use super::definition::{Definition, Request, Terminal, define};
 use super::elaborate::{Elaborator, Element, Overrides, Pin};
 use super::hierarchy::Hierarchy;
-use super::scope::Scope;
+use super::symbols::Symbols;
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, warning};
 use crate::base::input::Span;
 use crate::base::pattern::Pattern;
@@ -77,16 +77,16 @@ impl<'a> Elaborator<'a> {
     pub fn add_leaf(
         &mut self,
         element: Element,
-        scope: &mut Scope<'a>,
+        symbols: &mut Symbols<'a>,
         defparams: &Overrides,
     ) -> Result<()> {
         let instance = element.instance;
         let ports = instance.connections.iter().map(|each| (each.port, each.value.is_some()));
-        let key = (instance.of, ports.collect(), parameters(instance, scope, defparams));
+        let key = (instance.of, ports.collect(), parameters(instance, symbols, defparams));
         let definition = match self.leaves.definitions.get(&key) {
             Some(known) => known.clone(),
             None => {
-                let class = &scope.names[instance.of];
+                let class = &symbols.names[instance.of];
                 let request = Request {
                     hierarchy: self.hierarchy,
                     library: self.leaves.library,
@@ -107,13 +107,13 @@ impl<'a> Elaborator<'a> {
                 if *implied_clock {
                     pins[0] = Some(self.netlist.implied_clock());
                 }
-                self.connect_pins(&element, terminals, &mut pins, scope)?;
+                self.connect_pins(&element, terminals, &mut pins, symbols)?;
                 // A cell without an instance name is named after the net that it drives.
                 let outputs = &pins[self.netlist.cell_types[*cell_type as usize].inputs.len()..];
                 let driven = || {
                     outputs.iter().flatten().next().map_or("", |&net| self.netlist.net_name(net))
                 };
-                let path = element.path.filter(|_| !instance.is_anonymous(scope.names));
+                let path = element.path.filter(|_| !instance.is_anonymous(symbols.names));
                 let name = path.map_or_else(|| driven().into(), String::into_boxed_str);
                 let (cell_type, pins, span) = (*cell_type, pins.into(), instance.span);
                 self.netlist.cells.push(Cell { name, cell_type, pins, role: Role::Whole, span });
@@ -122,15 +122,16 @@ impl<'a> Elaborator<'a> {
                 let mut pins = IndexMap::new();
                 for (connection, name) in instance.connections.iter().zip(ports) {
                     let pin = Pin { name, width: 0, direction: Direction::Input };
-                    pins.insert(name.clone(), self.connect(&element, connection, pin, scope)?.0);
+                    pins.insert(name.clone(), self.connect(&element, connection, pin, symbols)?.0);
                 }
-                let class = scope.names[instance.of].to_owned();
-                let name = element.path.unwrap_or_else(|| scope.prefix.clone() + &class);
+                let class = symbols.names[instance.of].to_owned();
+                let name = element.path.unwrap_or_else(|| symbols.prefix.clone() + &class);
                 let (kind, parameters, span) = (kind.clone(), key.2, instance.span);
                 self.leaves.blocks.push(Block { kind, class, name, pins, parameters, span });
             }
             Definition::LeftOut => {
-                *self.leaves.left_out.entry(scope.names[instance.of].to_owned()).or_default() += 1;
+                *self.leaves.left_out.entry(symbols.names[instance.of].to_owned()).or_default() +=
+                    1;
             }
         }
         Ok(())
@@ -141,15 +142,15 @@ impl<'a> Elaborator<'a> {
         element: &Element,
         terminals: &[Terminal],
         pins: &mut [Option<NetId>],
-        scope: &mut Scope<'a>,
+        symbols: &mut Symbols<'a>,
     ) -> Result<()> {
         let connections = element.instance.connections.iter().zip(terminals);
         for (connection, terminal) in connections.filter(|(_, terminal)| terminal.width > 0) {
             let Terminal { name, width, direction, .. } = terminal;
             let pin = Pin { name, width: *width, direction: *direction };
-            let (nets, misfit) = self.connect(element, connection, pin, scope)?;
-            if let Some(connected) = misfit {
-                let class = &scope.names[element.instance.of];
+            let (nets, wrong_width) = self.connect(element, connection, pin, symbols)?;
+            if let Some(connected) = wrong_width {
+                let class = &symbols.names[element.instance.of];
                 let error = error!("{connected} bits are connected to pin `{name}` of `{class}`");
                 let help = format!("connect {}", counted(*width, "bit"));
                 return Err(self.hierarchy.at(error, connection.span).help(help));
@@ -174,13 +175,13 @@ impl<'a> Elaborator<'a> {
 }
 
 /// Those that are given by name. One by position is a gate's delay, or is known to a stub alone.
-fn parameters(instance: &Instance, scope: &Scope, defparams: &Overrides) -> Parameters {
+fn parameters(instance: &Instance, symbols: &Symbols, defparams: &Overrides) -> Parameters {
     let given = instance
         .parameters
         .iter()
-        .filter_map(|each| Some((each.port?, scope.constant(each.value.as_ref()?))));
+        .filter_map(|each| Some((each.port?, symbols.constant(each.value.as_ref()?))));
     let all = given.chain(defparams.iter().map(|(path, value)| (path[0], value.clone())));
-    let known =
-        all.filter_map(|(name, value)| Some((scope.names[name].to_owned(), value?.to_parameter())));
+    let known = all
+        .filter_map(|(name, value)| Some((symbols.names[name].to_owned(), value?.to_parameter())));
     Parameters(known.collect())
 }

@@ -8,8 +8,8 @@ mod hierarchy;
 mod leaf;
 mod literal;
 mod names;
-mod scope;
 mod size;
+mod symbols;
 
 use super::Netlist;
 use crate::base::diagnostic::{Diagnostic, Result};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::ast::{Bounds, Module, Name};
 use super::hierarchy::Hierarchy;
-use super::scope::Scope;
+use super::symbols::Symbols;
 use crate::base::diagnostic::{Diagnostic, Result, error};
 
 const MAX_DEPTH: usize = 200;
@@ -22,7 +22,7 @@ struct Size {
 
 struct Survey<'a> {
     hierarchy: &'a Hierarchy<'a>,
-    without_parameters: Scope<'a>,
+    without_parameters: Symbols<'a>,
     ancestors: Vec<Name>,
     sizes: HashMap<Name, Size>,
 }
@@ -31,7 +31,7 @@ pub(super) fn check<'a>(
     hierarchy: &'a Hierarchy<'a>,
     tops: impl IntoIterator<Item = &'a Module>,
 ) -> Result<()> {
-    let without_parameters = Scope::new(hierarchy.names, String::new(), 0);
+    let without_parameters = Symbols::new(hierarchy.names, String::new(), 0);
     let mut survey =
         Survey { hierarchy, without_parameters, ancestors: Vec::new(), sizes: HashMap::new() };
     tops.into_iter().try_for_each(|top| survey.measure(top).map(drop))

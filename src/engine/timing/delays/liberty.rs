@@ -7,7 +7,7 @@ use super::{CellDelays, Delays, Limit, Path, Paths, rounded};
 use crate::base::diagnostic::{Result, error};
 use crate::base::input::Source;
 use crate::design::cells::{ArcKind, CellTiming, Function, Library, Point, TimingArc};
-use crate::design::circuit::Circuit;
+use crate::design::circuit::CellOutput;
 use crate::design::netlist::{Cell, NetId, Netlist, Role};
 
 /// A flip-flop's output may come before its clock in the circuit's order, so one is not enough.
@@ -24,7 +24,7 @@ struct Operation<'a> {
 pub(super) fn annotate(
     delays: &mut Delays,
     netlist: &Netlist,
-    circuit: &Circuit,
+    outputs: &[CellOutput],
     libraries: &[Arc<Source>],
 ) -> Result<()> {
     let is_lacking = |(cell, own): (&Cell, &CellDelays)| {
@@ -49,7 +49,7 @@ pub(super) fn annotate(
     for (cell, timing) in netlist.cells.iter().filter_map(|cell| Some((cell, timing(cell)?))) {
         operation.add_loads(cell, timing);
     }
-    for output in (0..SLEW_PASSES).flat_map(|_| &circuit.cell_outputs) {
+    for output in (0..SLEW_PASSES).flat_map(|_| outputs) {
         let cell = &netlist.cells[output.cell as usize];
         let name = &netlist.type_of(cell).outputs[output.output as usize].name;
         for arc in timing(cell).iter().flat_map(|own| &own.arcs).filter(|arc| arc.to == *name) {

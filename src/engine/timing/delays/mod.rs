@@ -14,7 +14,7 @@ use crate::base::diagnostic::{Diagnostic, Result, counted, first_few, warning};
 use crate::base::input::Source;
 use crate::campaign::Corner;
 use crate::design::cells::Function;
-use crate::design::circuit::Circuit;
+use crate::design::circuit::CellOutput;
 use crate::design::netlist::{Cell, NetId, Netlist, Role};
 use crate::plan::DelayOrigins;
 
@@ -83,7 +83,7 @@ pub(super) struct Check {
 impl Delays {
     pub fn gather(
         netlist: &Netlist,
-        circuit: &Circuit,
+        outputs: &[CellOutput],
         files: &DelayFiles,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<(Self, DelayOrigins)> {
@@ -110,7 +110,7 @@ impl Delays {
             origins.table = newly_timed(&delays);
         }
         if let Some(libraries) = files.libraries {
-            liberty::annotate(&mut delays, netlist, circuit, libraries)?;
+            liberty::annotate(&mut delays, netlist, outputs, libraries)?;
             origins.liberty = newly_timed(&delays);
         }
         origins.zero = left;

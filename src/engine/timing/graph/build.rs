@@ -29,10 +29,15 @@ pub(super) enum Pin {
 }
 
 impl Graph {
-    pub fn new(netlist: &Netlist, circuit: &Circuit, delays: &Delays) -> Self {
+    pub fn new(
+        netlist: &Netlist,
+        circuit: &Circuit,
+        outputs: &[CellOutput],
+        delays: &Delays,
+    ) -> Self {
         let mut builder = Builder::new(netlist, circuit, delays);
-        let signals = builder.add_nodes(circuit);
-        builder.add_stored_bits(&circuit.cell_outputs);
+        let signals = builder.add_nodes(circuit, outputs);
+        builder.add_stored_bits(outputs);
         for (input, cell, net) in std::mem::take(&mut builder.unconnected) {
             builder.graph.gate_inputs[input].signal = builder.signal_at(cell, Pin::Net(net));
         }
@@ -74,10 +79,10 @@ impl<'a> Builder<'a> {
     }
 
     /// Returns the signal of each node that a net or a state needs.
-    fn add_nodes(&mut self, circuit: &Circuit) -> Vec<Signal> {
+    fn add_nodes(&mut self, circuit: &Circuit, outputs: &[CellOutput]) -> Vec<Signal> {
         let mut made_by = vec![None; circuit.nodes.len()];
         let mut by_net = vec![None; self.netlist.net_names.len()];
-        for output in &circuit.cell_outputs {
+        for output in outputs {
             match output.tri_state {
                 Some((node, _)) => made_by[node.index()] = Some(output),
                 None => by_net[output.net.index()] = Some(output),

@@ -36,7 +36,7 @@ pub(super) struct Simulator<'a> {
 }
 
 /// A signal that keeps changing.
-pub(super) struct Restless(pub Signal);
+pub(super) struct Oscillation(pub Signal);
 
 impl<'a> Simulator<'a> {
     pub fn new(graph: &'a Graph) -> Self {
@@ -57,7 +57,7 @@ impl<'a> Simulator<'a> {
         &mut self,
         times: Range<Femtos>,
         source: impl Fn(Signal, &mut Vec<Femtos>) -> bool,
-    ) -> Result<(), Restless> {
+    ) -> Result<(), Oscillation> {
         let graph = self.graph;
         self.times = times;
         self.waves.clear();
@@ -93,7 +93,7 @@ impl<'a> Simulator<'a> {
         site: Signal,
         pulse: [Femtos; 2],
         relevance: Option<&Relevance>,
-    ) -> Result<(), Restless> {
+    ) -> Result<(), Oscillation> {
         self.waves.restore_golden();
         self.worklist.add(site);
         self.relax(site, pulse, relevance)
@@ -104,7 +104,7 @@ impl<'a> Simulator<'a> {
         site: Signal,
         pulse: [Femtos; 2],
         mut relevance: Option<&Relevance>,
-    ) -> Result<(), Restless> {
+    ) -> Result<(), Oscillation> {
         let mut last_that_matters = site;
         let graph = self.graph;
         let mut right_until = Femtos::MAX;
@@ -152,9 +152,9 @@ impl<'a> Simulator<'a> {
                 break;
             }
         }
-        let restless = self.worklist.take_from(0).unwrap_or(0);
+        let oscillating = self.worklist.take_from(0).unwrap_or(0);
         self.worklist.clear();
-        Err(Restless(restless))
+        Err(Oscillation(oscillating))
     }
 
     /// Whether the edges that have just been worked out differ where that can matter.

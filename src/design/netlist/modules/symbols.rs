@@ -17,11 +17,11 @@ pub(super) struct Signal {
     pub range: Option<BitRange>,
     pub direction: Option<Direction>,
     signed: bool,
-    /// Where its least significant bit is in [`Scope::nets`].
+    /// Where its least significant bit is in [`Symbols::nets`].
     first: usize,
 }
 
-pub(super) struct Scope<'a> {
+pub(super) struct Symbols<'a> {
     pub names: &'a Names,
     /// The instance's path, with a final `/` unless it is the top.
     pub prefix: String,
@@ -46,7 +46,7 @@ impl Signal {
     }
 }
 
-impl<'a> Scope<'a> {
+impl<'a> Symbols<'a> {
     /// `size` is about how many names the module has.
     pub fn new(names: &'a Names, prefix: String, size: usize) -> Self {
         Self {

@@ -3,7 +3,7 @@
 use super::Femtos;
 use super::graph::Signal;
 use super::simulate::Simulator;
-use super::window::{Clocked, Misfit, Window};
+use super::window::{Clocked, Violation, Window};
 use crate::base::diagnostic::{Diagnostic, error, first_few, warning};
 use crate::campaign::Time;
 use crate::design::circuit::Circuit;
@@ -17,26 +17,26 @@ impl Clocked<'_> {
     /// `unhurried` is the same design at [`UNHURRIED_PERIOD`].
     pub fn too_slow(
         &self,
-        misfit: Misfit,
+        violation: Violation,
         window: Window,
         unhurried: &Self,
         circuit: &Circuit,
     ) -> Diagnostic {
-        let what = self.describe(misfit, circuit);
+        let what = self.describe(violation, circuit);
         let [period, enough] = [self.period, self.working_period(window, unhurried)]
             .map(|time| Time { femtoseconds: time as u64 });
         error!("with its delays, the design is too slow for a period of {period}: {what}")
             .help(format!("`--period {enough}` would do"))
     }
 
-    pub fn broken(&self, misfit: Misfit, circuit: &Circuit) -> Diagnostic {
-        let what = self.describe(misfit, circuit);
+    pub fn broken(&self, violation: Violation, circuit: &Circuit) -> Diagnostic {
+        let what = self.describe(violation, circuit);
         error!("with its delays, the design does not work at any period: {what}")
             .help("check the hold times, and the delays of the clock's buffers")
     }
 
     /// `races` are in order of cycle.
-    pub fn race_warning(&self, races: &[Misfit], circuit: &Circuit) -> Option<Diagnostic> {
+    pub fn race_warning(&self, races: &[Violation], circuit: &Circuit) -> Option<Diagnostic> {
         let first = self.describe(*races.first()?, circuit);
         let names = races.iter().map(|race| self.name_of(race.signal, circuit));
         let names = first_few(names.collect::<indexmap::IndexSet<_>>());
@@ -49,10 +49,14 @@ impl Clocked<'_> {
         ))
     }
 
-    fn describe(&self, Misfit { signal, cycle, is_restless }: Misfit, circuit: &Circuit) -> String {
+    fn describe(
+        &self,
+        Violation { signal, cycle, oscillates }: Violation,
+        circuit: &Circuit,
+    ) -> String {
         let name = self.name_of(signal, circuit);
         match self.timing.graph.outputs.contains(&signal) {
-            _ if is_restless => format!("without a fault, `{name}` oscillates near cycle {cycle}"),
+            _ if oscillates => format!("without a fault, `{name}` oscillates near cycle {cycle}"),
             true => format!("without a fault, the output `{name}` is wrong in cycle {cycle}"),
             false => format!("without a fault, `{name}` is wrong after cycle {cycle}"),
         }
@@ -83,8 +87,8 @@ impl Clocked<'_> {
             }
             let races = unhurried.open(window, &mut simulator);
             let mut works = |clocked: &Clocked| {
-                let misfits = clocked.open(window, &mut simulator);
-                misfits.is_empty() || misfits == races
+                let violations = clocked.open(window, &mut simulator);
+                violations.is_empty() || violations == races
             };
             let mut too_short = best.period;
             while !works(&best) {
