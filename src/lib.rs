@@ -38,8 +38,8 @@ pub use fpga::harness::Harness;
 pub use fpga::verilator::VirtualBoard;
 pub use job::cluster::{SlurmOptions, Submission};
 pub use job::{
-    BoardSource, CollectOptions, Engine, Inspection, Job, RunOptions, TraceOptions, Verification,
-    VerifyOptions, merge,
+    BoardSource, CollectOptions, Engine, Inspection, Job, MemorySize, RunOptions, TraceOptions,
+    Verification, VerifyOptions, merge,
 };
 pub use plan::stream::Fault;
 pub use plan::{DelayOrigins, Shard, Site};

@@ -6,6 +6,7 @@ pub(crate) mod digest;
 pub(crate) mod input;
 pub(crate) mod lfsr;
 pub(crate) mod pattern;
+pub(crate) mod room;
 pub(crate) mod templates;
 pub(crate) mod time_units;
 pub(crate) mod version;

@@ -67,9 +67,11 @@ pub struct DesignSettings {
     /// Liberty files, and Verilog models of cells.
     #[serde(deserialize_with = "values::one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub libraries: Vec<PathBuf>,
-    /// Patterns of classes to leave out of the circuit, with their pins made ports.
+    /// Patterns of classes, or of memories' names, to leave out of the circuit, with their pins made ports.
     #[serde(deserialize_with = "values::one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub boundaries: Vec<String>,
+    /// Memories of at most so many bits become flip-flops: 256 unless set. It changes no record.
+    pub expand_memories: Option<u64>,
     /// The top module, where it cannot be inferred.
     pub top: Option<String>,
     /// The clock inputs, each `PORT`, `PORT=PERIOD` or `PORT=PERIOD@DEGREES`.
@@ -217,6 +219,7 @@ impl Default for DesignSettings {
             files: Vec::new(),
             libraries: Vec::new(),
             boundaries: Vec::new(),
+            expand_memories: None,
             top: None,
             clock: Vec::new(),
             reset: Vec::new(),

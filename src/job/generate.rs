@@ -3,7 +3,6 @@
 use super::{Job, collect};
 use crate::base::diagnostic::Result;
 use crate::campaign::{Campaign, Reporting};
-use crate::design::scope::Kind;
 use crate::fpga::board::Board;
 use crate::fpga::harness::{self, Generated, Harness, Subject};
 use crate::results::destination::{Archive, Destination};
@@ -65,7 +64,7 @@ impl Job {
             circuit: &self.circuit,
             workload: &self.workload,
             cells: self.timing.as_ref().map(|timing| &timing.cells),
-            memory_bits: self.storage.iter().filter(|&&kind| kind == Kind::Memory).count() as u64,
+            memory_bits: self.storage.expanded_bits as u64,
         }
     }
 

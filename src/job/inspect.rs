@@ -7,7 +7,9 @@ use serde::Serialize;
 use super::Job;
 use crate::campaign::{Model, WeightUnit};
 use crate::design::cells::split_index;
+use crate::design::netlist::{Memory, Netlist};
 use crate::design::scope::Kind;
+use crate::design::sites;
 use crate::plan::Site;
 
 /// A design and its campaign in figures. It serialises to the object that `--json` prints.
@@ -26,6 +28,8 @@ pub struct Inspection {
     pub latches: usize,
     /// How many bits the memories have.
     pub memory_bits: usize,
+    /// The memories, in the order of their sites.
+    pub memories: Vec<MemorySize>,
     /// How many sites each class has.
     pub classes: BTreeMap<String, u64>,
     /// The input ports, clocks apart.
@@ -46,6 +50,46 @@ pub struct Inspection {
     pub largest_rounding_error: f64,
 }
 
+/// One of a design's memories.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MemorySize {
+    /// Its hierarchical name.
+    pub name: String,
+    /// How many words it has.
+    pub words: u32,
+    /// How many bits a word has.
+    pub width: u32,
+}
+
+/// What a design stores.
+pub(super) struct Storage {
+    flip_flops: usize,
+    latches: usize,
+    /// The bits of memories that are states of the circuit, and those that are in its arrays.
+    pub expanded_bits: usize,
+    array_bits: usize,
+    memories: Vec<MemorySize>,
+}
+
+impl Storage {
+    pub fn of(netlist: &Netlist) -> Self {
+        let kinds = || netlist.cells.iter().map(|cell| sites::kind(netlist.type_of(cell)));
+        let count = |wanted| kinds().filter(|&kind| kind == wanted).count();
+        let size = |own: &Memory| {
+            let width = own.numbering.width;
+            MemorySize { name: own.name.clone(), words: own.bits / width, width }
+        };
+        Self {
+            flip_flops: count(Kind::FlipFlop),
+            latches: count(Kind::Latch),
+            expanded_bits: count(Kind::Memory),
+            array_bits: netlist.arrays().map(|(memory, _)| memory.bits as usize).sum(),
+            memories: netlist.memories.iter().map(size).collect(),
+        }
+    }
+}
+
 impl Job {
     /// Sums up what was read.
     pub fn inspect(&self) -> Inspection {
@@ -55,16 +99,16 @@ impl Job {
             *weights.entry(sites.class.clone()).or_default() +=
                 sites.each.weight * f64::from(sites.count());
         }
-        let count = |wanted| self.storage.iter().filter(|&&kind| kind == wanted).count();
         let ports = self.plan.mismatch_groups.iter().flatten().map(|name| split_index(name).0);
         let outputs: indexmap::IndexSet<_> = ports.map(str::to_owned).collect();
         Inspection {
             top: self.plan.top.clone(),
             model: self.plan.model,
             sites: self.plan.sites.len(),
-            flip_flops: count(Kind::FlipFlop),
-            latches: count(Kind::Latch),
-            memory_bits: count(Kind::Memory),
+            flip_flops: self.storage.flip_flops,
+            latches: self.storage.latches,
+            memory_bits: self.storage.expanded_bits + self.storage.array_bits,
+            memories: self.storage.memories.clone(),
             classes,
             inputs: self.circuit.inputs.ports.clone(),
             outputs: outputs.into_iter().collect(),

@@ -22,8 +22,8 @@ use crate::base::input::Source;
 use crate::campaign::{Campaign, Inferred, Model, Tables, Target};
 use crate::design::circuit::{self, Circuit};
 use crate::design::netlist::{Design, Files, IMPLIED_CLOCK};
-use crate::design::scope::{Kind, Scope};
-use crate::design::sites::{self, Sites};
+use crate::design::scope::Scope;
+use crate::design::sites::Sites;
 use crate::design::weights::{self, Weights};
 use crate::design::workload::{self, Workload};
 use crate::engine::timing::{DelayFiles, Timing};
@@ -31,7 +31,8 @@ use crate::plan::{Basis, Plan, fault_list};
 use crate::results::destination::Archive;
 use crate::results::observer::Observer;
 pub use collect::{BoardSource, CollectOptions};
-pub use inspect::Inspection;
+use inspect::Storage;
+pub use inspect::{Inspection, MemorySize};
 pub use merge::merge;
 pub use run::{Engine, RunOptions};
 pub use trace::TraceOptions;
@@ -47,8 +48,7 @@ pub struct Job {
     pub(crate) timing: Option<Timing>,
     /// The classes that have sites in any model.
     classes: IndexSet<String>,
-    /// What each stored bit is.
-    storage: Vec<Kind>,
+    storage: Storage,
     design_files: Files,
     tables: Tables,
 }
@@ -72,9 +72,7 @@ impl Job {
         let Sites { list, neighbours, classes, saboteurs } = sites;
         let (circuit, cells) =
             circuit::lower(&netlist, campaign, &scope, (list, &saboteurs), warnings)?;
-        let kinds = netlist.cells.iter().map(|cell| sites::kind(netlist.type_of(cell)));
-        let (storage, top) =
-            (kinds.filter(|&kind| kind != Kind::Logic).collect(), netlist.top.clone());
+        let (storage, top) = (Storage::of(&netlist), netlist.top.clone());
         let delay_files = DelayFiles {
             sdf: tables.sdf.as_ref(),
             corner: campaign.timing.corner,
@@ -181,7 +179,7 @@ fn read_sites(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Design, Sites)> {
     let model = campaign.faults.model;
-    let design = Design::read(&campaign.design, model.alters_tables(), warnings)?;
+    let design = Design::read(&campaign.design, model, warnings)?;
     let sites = Sites::find(&design.netlist, model, scope, tables.groups.as_ref(), warnings)?;
     Ok((design, sites))
 }

@@ -22,9 +22,12 @@ pub struct CampaignFlags {
     /// A Liberty file, or Verilog models of cells (repeatable)
     #[arg(long, value_name = "FILE", help_heading = "Design")]
     lib: Vec<PathBuf>,
-    /// A class to leave out of the circuit, with its pins made ports (repeatable)
+    /// A class, or a memory by its name, to leave out of the circuit, with its pins made ports (repeatable)
     #[arg(long, value_name = "CLASS", help_heading = "Design")]
     boundary: Vec<String>,
+    /// Make flip-flops of memories of at most so many bits, which changes no record [default: 256]
+    #[arg(long, value_name = "BITS", help_heading = "Design")]
+    expand_memories: Option<u64>,
     /// A clock input, where it cannot be inferred; with several, each one's period (repeatable)
     #[arg(long, value_name = "PORT[=PERIOD]", help_heading = "Design")]
     clock: Vec<String>,
@@ -122,6 +125,7 @@ impl CampaignFlags {
         set(&mut design.top, self.top.map(Some));
         set_list(&mut design.libraries, self.lib);
         set_list(&mut design.boundaries, self.boundary);
+        set(&mut design.expand_memories, self.expand_memories.map(Some));
         set_list(&mut design.clock, self.clock);
         set_list(&mut design.reset, self.reset);
         set_list(&mut scope.include, self.include);

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use clap::Args;
-use sabot::{Inspection, Job, Site, WeightUnit};
+use sabot::{Inspection, Job, MemorySize, Site, WeightUnit};
 
 use crate::flags::CampaignFlags;
 use crate::print::{self, number, percent, table};
@@ -84,6 +84,11 @@ fn overview(inspection: &Inspection, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "{label:<12}{value}")?;
     }
     writeln!(out)?;
+    if !inspection.memories.is_empty() {
+        let row =
+            |own: &MemorySize| vec![own.name.clone(), own.words.to_string(), own.width.to_string()];
+        table(out, &["memory", "words", "width"], inspection.memories.iter().map(row))?;
+    }
     let total: f64 = weights.values().sum();
     let row = |((class, sites), weight): ((&String, &u64), &f64)| {
         vec![class.clone(), sites.to_string(), number(*weight), percent(weight / total)]

@@ -146,12 +146,16 @@ fn infer(netlist: &Netlist, wiring: &Wiring) -> Result<BTreeSet<NetId>> {
         let Some(storage) = &netlist.type_of(cell).storage else { continue };
         for write in &storage.writes {
             if write.trigger == Trigger::Edge {
-                first_flip_flop.get_or_insert(cell);
+                first_flip_flop.get_or_insert(cell.span);
                 cell.nets_read_by(&write.clock, &mut edges);
             } else {
                 cell.nets_read_by(&write.clock, &mut levels);
             }
         }
+    }
+    for (memory, array) in netlist.arrays().filter(|(_, array)| !array.writes.is_empty()) {
+        first_flip_flop.get_or_insert(memory.span);
+        edges.extend(array.writes.iter().map(|port| port.clock));
     }
     // An input that reaches a flip-flop through buffers alone is surely a clock. Among
     // the inputs of a clock gate, or a latch's enable, only the name tells.
@@ -164,12 +168,12 @@ fn infer(netlist: &Netlist, wiring: &Wiring) -> Result<BTreeSet<NetId>> {
         .filter(|(name, net)| candidates.contains(net) && sounds_like_a_clock(name));
     clocks.extend(named_so.map(|(_, net)| net));
     match first_flip_flop {
-        Some(cell) if clocks.is_empty() && gating.len() > 1 => {
+        Some(span) if clocks.is_empty() && gating.len() > 1 => {
             let names = first_few(
                 input_bits(netlist).filter(|(_, net)| gating.contains(net)).map(|bit| bit.0),
             );
             Err(error!("cannot tell which of {names} is the clock")
-                .at(netlist.sources.locate(cell.span))
+                .at(netlist.sources.locate(span))
                 .help("name it with `--clock PORT`"))
         }
         _ if clocks.is_empty() => Ok(gating),

@@ -74,6 +74,7 @@ impl Nets<'_> {
                     Assigned::Net(other) => self.done(other),
                 };
             }
+            Driver::Read { memory, port } => return always(self.read_bit(memory, port, net)),
             Driver::Cell { cell, output } => (cell as usize, output as usize),
         };
         let instance = &self.netlist.cells[cell];

@@ -1,16 +1,15 @@
 //! From a netlist, with whatever clocking it has, to a circuit with one clock.
 
-use std::collections::HashMap;
-
 use super::cell_view::{CellView, control_sites};
+use super::clock_edges::{Edges, clocking_of};
 use super::inputs::Inputs;
 use super::nets::Nets;
 use super::schedule::{self, Clocking, Element, Load};
 use super::wiring::Wiring;
-use super::{Circuit, ClockSignal, Node, NodeId, State, clocks, macros, outputs, reached_from};
+use super::{Circuit, Node, NodeId, State, clocks, macros, memories, outputs, reached_from};
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
 use crate::campaign::Campaign;
-use crate::design::cells::{Function, Operator, Storage, Trigger};
+use crate::design::cells::{Operator, Storage, Trigger};
 use crate::design::netlist::Netlist;
 use crate::design::scope::Scope;
 use crate::design::sites::{Place, Saboteurs, SiteList};
@@ -51,6 +50,9 @@ pub(crate) fn lower(
             elements.push(element(&mut nets, index, &cell.name, storage)?);
         }
     }
+    let stored_bits = elements.len();
+    let (mut memories, arrays) = memories::lower(&mut nets)?;
+    elements.extend(arrays);
     warnings.extend(nets.undriven_warning());
     warnings.extend(unclocked_warning(&nets.nodes, &elements));
 
@@ -66,9 +68,19 @@ pub(crate) fn lower(
     }
     let steps = schedule::steps(&nets.nodes, &elements, &outputs, warnings);
     let first_clock_level = nets.state_count();
-    let states = states(&mut nets, &elements, steps.iter().all(|step| step.rising));
+    let mut edges = Edges::new(steps.iter().all(|step| step.rising));
+    let mut states = states(&mut nets, &elements[..stored_bits], &mut edges);
+    for (memory, element) in memories.iter_mut().zip(&elements[stored_bits..]) {
+        memories::clock(&mut nets, memory, element, &mut edges);
+    }
+    states.append(&mut nets.extra_states);
+    let written = elements[stored_bits..].iter().flat_map(|own| &own.loads).map(|load| load.data);
     let results = outputs.iter().map(|output| output.value).chain(states.iter().map(|s| s.next));
-    inputs.note_uses(&nets.nodes, results, elements.iter().flat_map(Element::asynchronous));
+    inputs.note_uses(
+        &nets.nodes,
+        results.chain(written),
+        elements.iter().flat_map(Element::asynchronous),
+    );
     let circuit = Circuit {
         nodes: nets.nodes,
         net_names: netlist.net_names.clone(),
@@ -76,7 +88,8 @@ pub(crate) fn lower(
         outputs,
         roles,
         states,
-        stored_bits: elements.len(),
+        stored_bits,
+        memories,
         first_clock_level,
         steps,
         clocks: clocks.into_iter().map(|clock| clock.name).collect(),
@@ -96,12 +109,9 @@ fn element<'a>(
     let mut loads = Vec::with_capacity(storage.writes.len());
     for write in &storage.writes {
         let clock = nets.storage_function(cell, &write.clock)?;
-        let (source, inverted) = nets.strip(clock);
-        let clocking = match (write.trigger, nets.nodes[source.index()]) {
-            (Trigger::Level, _) => Clocking::Latch(clock),
-            (_, Node::Clock(_)) if inverted => Clocking::Direct(ClockSignal::Falling),
-            (_, Node::Clock(_)) => Clocking::Direct(ClockSignal::Rising),
-            _ => Clocking::Derived(clock),
+        let clocking = match write.trigger {
+            Trigger::Level => Clocking::Latch(clock),
+            Trigger::Edge => clocking_of(nets, clock),
         };
         let enable = (!write.enable.is(true))
             .then(|| nets.storage_function(cell, &write.enable))
@@ -116,27 +126,12 @@ fn element<'a>(
 }
 
 /// Turns each kind of clocking into an enable.
-fn states(nets: &mut Nets, elements: &[Element], always_rising: bool) -> Vec<State> {
+fn states(nets: &mut Nets, elements: &[Element], edges: &mut Edges) -> Vec<State> {
     let mut states = Vec::with_capacity(elements.len());
-    let mut edges = HashMap::new();
     for element in elements {
         let mut value = element.stored.node;
         for load in &element.loads {
-            let trigger = match load.clocking {
-                _ if always_rising => None,
-                Clocking::Direct(edge) => Some(nets.add(Node::Clock(edge))),
-                Clocking::Latch(open) => Some(open),
-                Clocking::Derived(clock) => {
-                    let edge = *edges.entry(nets.strip(clock)).or_insert_with(|| {
-                        let (state, last) =
-                            nets.add_state(format!("clock of {}", element.name), false);
-                        nets.extra_states[state].next = clock;
-                        let was_low = nets.add(Node::Not(last));
-                        nets.add(Node::Gate(Operator::And, [clock, was_low]))
-                    });
-                    Some(unless_just_forced(nets, element, edge))
-                }
-            };
+            let trigger = edges.trigger(nets, element, load.clocking);
             let both = trigger
                 .zip(load.enable)
                 .map(|pair| nets.add(Node::Gate(Operator::And, pair.into())));
@@ -147,25 +142,12 @@ fn states(nets: &mut Nets, elements: &[Element], always_rising: bool) -> Vec<Sta
         let next = nets.overridden(value, element.clear, element.preset);
         states.push(State { name: element.name.to_owned(), initial: element.stored.initial, next });
     }
-    states.append(&mut nets.extra_states);
     states
-}
-
-/// Where a bit's own change ends its set or clear, as in a ripple counter that clears itself,
-/// the pulse outlasts any clock edge that the same change makes.
-fn unless_just_forced(nets: &mut Nets, element: &Element, edge: NodeId) -> NodeId {
-    let forced = Function::or(element.asynchronous().map(Function::Variable));
-    if element.stored.is_overridden || forced.is(false) {
-        return edge;
-    }
-    let (state, was_forced) = nets.add_state(format!("set or clear of {}", element.name), false);
-    nets.extra_states[state].next = nets.node(&forced);
-    nets.node(&Function::and([Function::Variable(edge), !Function::Variable(was_forced)]))
 }
 
 /// A flip-flop that data inputs alone clock has most likely a clock that was not recognised.
 fn unclocked_warning(nodes: &[Node], elements: &[Element]) -> Option<Diagnostic> {
-    let is_clocked = reached_from(nodes, |node| matches!(node, Node::Clock(_) | Node::State(_)));
+    let is_clocked = reached_from(nodes, |node| matches!(node, Node::Clock(_)) || node.is_stored());
     let reads_input = reached_from(nodes, |node| matches!(node, Node::Input(_)));
     let is_data = |clock: NodeId| reads_input[clock.index()] && !is_clocked[clock.index()];
     let by_data = |load: &Load| matches!(load.clocking, Clocking::Derived(clock) if is_data(clock));

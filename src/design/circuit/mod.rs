@@ -1,19 +1,24 @@
-//! The one form that every engine and template handles: a single clock, logic and stored bits.
+//! The one form that every engine and template handles: a single clock, logic, stored bits and
+//! memories.
 //!
 //! A cycle is a fixed list of steps. In each, the logic settles and every state bit takes its
-//! `next` value. Most designs need one step; `schedule` says when and why others need more.
+//! `next` value, and memories take their writes. Most designs need one step; `schedule` says when
+//! and why others need more.
 
 mod cell_view;
+mod clock_edges;
 mod clocks;
 mod drivers;
 mod inputs;
 mod lower;
 mod macros;
+mod memories;
 mod nets;
 mod outputs;
 mod schedule;
 mod slow_clocks;
 mod wiring;
+mod write_ports;
 
 use crate::campaign::Model;
 use crate::design::sites::{Place, SiteList};
@@ -21,6 +26,7 @@ pub(crate) use cell_view::{CellOutput, CellView};
 pub(crate) use inputs::Inputs;
 pub(crate) use lower::lower;
 pub(crate) use macros::{Macro, MacroPin, Macros};
+pub(crate) use memories::Memory;
 pub(crate) use outputs::{Flag, Output, Roles};
 pub(crate) use slow_clocks::Counter as SlowClock;
 
@@ -51,6 +57,20 @@ pub(crate) enum Node {
     Net(NetId, NodeId),
     /// Its operand, but for a fault at this site.
     Saboteur(u32, NodeId),
+    /// This bit of the row that a [`Node::ReadPort`] reads.
+    ReadBit(u32, NodeId),
+    /// A memory's read port, by their numbers. Its enable and its address come before it.
+    ///
+    /// This and the next two have no value of their own. They let a search through operands find
+    /// all that a read follows.
+    ReadPort {
+        memory: u32,
+        port: u32,
+        follows: NodeId,
+    },
+    /// What this memory holds.
+    Contents(u32),
+    Join([NodeId; 2]),
 }
 
 /// What the design's clock does in a step.
@@ -89,6 +109,8 @@ pub(crate) struct Circuit {
     /// clocks, sets and clears.
     pub states: Vec<State>,
     pub stored_bits: usize,
+    /// Those that are not expanded to states.
+    pub memories: Vec<Memory>,
     pub first_clock_level: usize,
     pub steps: Vec<Step>,
     /// The fastest is first.
@@ -101,13 +123,23 @@ pub(crate) struct Circuit {
 }
 
 impl Node {
+    fn is_stored(&self) -> bool {
+        matches!(self, Self::State(_) | Self::Contents(_))
+    }
+
     pub fn operands(&self) -> &[NodeId] {
         match self {
-            Self::Constant(_) | Self::Input(_) | Self::Clock(_) | Self::State(_) => &[],
-            Self::Not(only) | Self::Net(_, only) | Self::Saboteur(_, only) => {
-                std::slice::from_ref(only)
-            }
-            Self::Gate(_, operands) => operands,
+            Self::Constant(_)
+            | Self::Input(_)
+            | Self::Clock(_)
+            | Self::State(_)
+            | Self::Contents(_) => &[],
+            Self::Not(only)
+            | Self::Net(_, only)
+            | Self::Saboteur(_, only)
+            | Self::ReadBit(_, only)
+            | Self::ReadPort { follows: only, .. } => std::slice::from_ref(only),
+            Self::Gate(_, operands) | Self::Join(operands) => operands,
             Self::Select(operands) => operands,
         }
     }
@@ -161,6 +193,7 @@ fn known_values(
             Node::Constant(level) => Some(level),
             Node::Input(_) | Node::Clock(_) | Node::State(_) => given(node, None),
             Node::Saboteur(_, operand) => given(node, value(operand)),
+            Node::ReadBit(..) | Node::ReadPort { .. } | Node::Contents(_) | Node::Join(_) => None,
             Node::Net(_, operand) => value(operand),
             Node::Not(operand) => value(operand).map(|level| !level),
             Node::Gate(Operator::Xor, [a, b]) => value(a).zip(value(b)).map(|(a, b)| a ^ b),

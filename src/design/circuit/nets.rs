@@ -46,6 +46,10 @@ pub(super) struct Nets<'a> {
     /// By cell.
     pub stored: Vec<Option<CellBit>>,
     stored_bits: u32,
+    /// For each of the netlist's memories that is not expanded, its number and its node.
+    pub contents: Vec<Option<(u32, NodeId)>>,
+    /// By those numbers, and the ports' own.
+    pub read_ports: FxHashMap<(u32, u32), NodeId>,
     /// States that are not the design's own. They come after those that are.
     pub extra_states: Vec<State>,
     /// By clock.
@@ -74,6 +78,8 @@ impl<'a> Nets<'a> {
             wiring,
             saboteurs,
             stored_bits: 0,
+            contents: Vec::new(),
+            read_ports: FxHashMap::default(),
             extra_states: Vec::new(),
             counters: Vec::new(),
             nodes: vec![Node::Constant(false)],
@@ -95,6 +101,12 @@ impl<'a> Nets<'a> {
             let is_overridden = storage.asynchronous().next().is_some();
             nets.stored[cell] = Some(CellBit { node, initial, is_overridden });
             nets.stored_bits += 1;
+        }
+        let mut numbers = 0..;
+        for memory in &netlist.memories {
+            let number = memory.array.as_ref().and_then(|_| numbers.next());
+            let contents = number.map(|number| (number, nets.add(Node::Contents(number))));
+            nets.contents.push(contents);
         }
         let fastest = nets.add(Node::Clock(ClockSignal::High));
         for clock @ Clock { net, period, .. } in clocks {

@@ -14,7 +14,7 @@ use crate::base::diagnostic::{Diagnostic, first_few, warning};
 const SPARE_LINKS: usize = 2;
 const MAX_LINKS: usize = 256;
 
-/// A stored bit.
+/// A stored bit, or a whole memory.
 pub(super) struct Element<'a> {
     pub name: &'a str,
     pub stored: CellBit,
@@ -88,7 +88,7 @@ pub(super) fn steps(
 /// Whether the rising edge is all that ever stores anything, but for resets from the inputs.
 fn one_step_will_do(nodes: &[Node], elements: &[Element], outputs: &[Output]) -> bool {
     let reads_clock = reached_from(nodes, |node| matches!(node, Node::Clock(_)));
-    let reads_state = reached_from(nodes, |node| matches!(node, Node::State(_)));
+    let reads_state = reached_from(nodes, Node::is_stored);
     let is_plain_load = |load: &Load| {
         load.clocking == Clocking::Direct(ClockSignal::Rising)
             && load.enable.iter().chain([&load.data]).all(|pin| !reads_clock[pin.index()])
@@ -115,7 +115,7 @@ fn chain_length(
     });
     let mut changed = reached_from(nodes, |node| match node {
         Node::Clock(_) => !starts_cycle,
-        Node::Input(_) | Node::State(_) | Node::Saboteur(..) => starts_cycle,
+        Node::Input(_) | Node::State(_) | Node::Contents(_) | Node::Saboteur(..) => starts_cycle,
         _ => false,
     });
     let mut seen = HashSet::new();

@@ -13,6 +13,11 @@ pub(super) enum Driver {
         cell: u32,
         output: u32,
     },
+    /// A read port, by its memory's place in the netlist.
+    Read {
+        memory: u32,
+        port: u32,
+    },
 }
 
 pub(super) struct Wiring {
@@ -37,6 +42,11 @@ impl Wiring {
                 all.extend(net.map(|net| (net, Driver::Cell { cell, output })));
             }
         }
+        for (memory, own) in (0..).zip(&netlist.memories) {
+            for (port, read) in (0..).zip(own.array.iter().flat_map(|array| &array.reads)) {
+                all.extend(read.data.iter().map(|&net| (net, Driver::Read { memory, port })));
+            }
+        }
         all.sort_by_key(|(net, _)| *net);
         let mut starts = vec![0; netlist.net_names.len() + 1];
         for (net, _) in &all {
@@ -58,6 +68,7 @@ impl Driver {
     pub fn reads(self, netlist: &Netlist, nets: &mut Vec<NetId>) {
         match self {
             Self::Port(_) | Self::ImpliedClock => {}
+            Self::Read { memory, port } => nets.extend(netlist.read_port(memory, port).inputs()),
             Self::Assignment(index) => {
                 if let Assigned::Net(net) = netlist.assignments[index as usize].value {
                     nets.push(net);
@@ -82,6 +93,10 @@ impl Driver {
     /// The driver in words, and where it is written.
     pub fn describe(self, netlist: &Netlist) -> (String, Span) {
         match self {
+            Self::Read { memory, .. } => {
+                let memory = &netlist.memories[memory as usize];
+                (format!("the memory `{}`", memory.name), memory.span)
+            }
             Self::ImpliedClock => ("the clock".to_owned(), Span::default()),
             Self::Port(index) => {
                 let port = &netlist.ports[index as usize];

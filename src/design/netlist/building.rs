@@ -94,8 +94,9 @@ impl Netlist {
         let stores = |index: &usize| self.type_of(&self.cells[*index]).storage.is_some();
         let stored: Vec<_> = (first..self.cells.len()).filter(stores).collect();
         self.cells[first..].iter_mut().for_each(|cell| cell.role = Role::Inner);
-        if let [only] = stored[..] {
-            self.cells[only].name = name.into();
+        let has_memory = self.memories.last().is_some_and(|memory| memory.place >= first);
+        if let ([only], false) = (&stored[..], has_memory) {
+            self.cells[*only].name = name.into();
         }
         for index in stored {
             let inner = self.type_of(&self.cells[index]);

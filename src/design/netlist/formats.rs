@@ -7,8 +7,11 @@ use super::modules::Modules;
 use super::{Netlist, bench, blif, edif, verilog, yosys, yosys_json};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::Source;
-use crate::campaign::DesignSettings;
+use crate::campaign::{DesignSettings, Model};
 use crate::design::cells::Library;
+
+/// Up to this many bits, flip-flops are simulated faster than an array is.
+const TINY_MEMORY: u64 = u64::MAX;
 
 /// What reading a design gives.
 pub(crate) struct Design {
@@ -39,17 +42,17 @@ fn reader_for(file: &Source) -> Option<Reader> {
 }
 
 impl Design {
-    /// With `keeps_luts`, each LUT has its truth table as bits.
+    /// Where `model` needs them, each LUT has its truth table as bits, and memories are expanded.
     pub fn read(
         settings: &DesignSettings,
-        keeps_luts: bool,
+        model: Model,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let read = |paths: &[PathBuf]| -> Result<Vec<_>> {
             paths.iter().map(|path| Source::read(path).map(Arc::new)).collect()
         };
         let (mut design, mut models) = (read(&settings.files)?, read(&settings.libraries)?);
-        let mut library = Library::new(keeps_luts);
+        let mut library = Library::new(model.alters_tables());
         let is_liberty = |file: &mut Arc<Source>| Library::is_liberty(file);
         let liberty: Vec<_> =
             design.extract_if(.., is_liberty).chain(models.extract_if(.., is_liberty)).collect();
@@ -68,13 +71,13 @@ impl Design {
             }
             (None, _) => {
                 let mut groups = [Group::new(design), Group::new(models)];
-                let netlist = flatten(&mut groups, settings, &library, warnings)?;
+                let netlist = flatten(&mut groups, settings, model, &library, warnings)?;
                 [design, models] = groups.map(|group| group.files);
                 netlist
             }
         };
         netlist.tidy();
-        if keeps_luts {
+        if model.alters_tables() {
             netlist.make_luts()?;
         }
         let is_included = |file: &&Arc<Source>| file.is_included;
@@ -141,10 +144,14 @@ impl Group {
 fn flatten(
     [design, models]: &mut [Group; 2],
     settings: &DesignSettings,
+    model: Model,
     library: &Library,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Netlist> {
     let wanted = settings.top.as_deref();
+    // A pulse meets each bit's own setup and hold times.
+    let expands_up_to =
+        if model.is_pulse() { u64::MAX } else { settings.expand_memories.unwrap_or(TINY_MEMORY) };
     loop {
         let mut modules = Modules::default();
         if let Err(reason) = design.read(&mut modules) {
@@ -159,10 +166,11 @@ fn flatten(
         }
         modules.top = top;
         modules.modules[first_model..].iter_mut().for_each(|model| model.is_cell_model = true);
-        let reason = match modules.flatten(wanted, library, &settings.boundaries, warnings) {
-            Ok(netlist) => return Ok(netlist),
-            Err(reason) => reason,
-        };
+        let reason =
+            match modules.flatten(wanted, library, &settings.boundaries, expands_up_to, warnings) {
+                Ok(netlist) => return Ok(netlist),
+                Err(reason) => reason,
+            };
         match modules.sources.iter().skip(first_file).any(|file| reason.is_in(&file.path)) {
             true => models.synthesise(None, reason, warnings)?,
             false => design.synthesise(modules.top_name(wanted).ok(), reason, warnings)?,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::NetId;
+use super::{NetId, Netlist};
 use crate::base::input::Span;
 
 /// An array of bits. It behaves as the flip-flops that it stands for.
@@ -17,7 +17,7 @@ pub(crate) struct Memory {
     pub place: usize,
     pub span: Span,
     /// Absent where it is expanded: its bits are then the cells from `place` on.
-    pub array: Option<Array<NetId, NetId>>,
+    pub array: Option<Array<NetId>>,
 }
 
 /// How a memory's bits are named, as in `ram[word][bit]`. They are counted word after word.
@@ -31,7 +31,7 @@ pub(crate) struct Numbering {
     pub is_ascending: bool,
 }
 
-/// A memory's contents and ports, on signals of the type `S`. A write port has a clock `C`.
+/// A memory's contents and ports, on signals of the type `S`.
 ///
 /// Every port reaches a whole row, which is as wide as the widest port that the design has, and
 /// so may be several of the words by which bits are named. A narrower port has become logic:
@@ -42,14 +42,14 @@ pub(crate) struct Numbering {
 /// A synchronous read is therefore a read with flip-flops after it, which are sites of their own,
 /// and it gives the old data when the same edge writes its row. Where two ports write one bit at
 /// the same edge, the later port wins.
-pub(crate) struct Array<S, C> {
+pub(crate) struct Array<S> {
     pub rows: u32,
     pub width: u32,
     pub first_address: u32,
     /// Row after row.
     pub initial: Vec<bool>,
     pub reads: Vec<ReadPort<S>>,
-    pub writes: Vec<WritePort<S, C>>,
+    pub writes: Vec<WritePort<S>>,
 }
 
 pub(crate) struct ReadPort<S> {
@@ -61,12 +61,26 @@ pub(crate) struct ReadPort<S> {
     pub data: Vec<S>,
 }
 
-pub(crate) struct WritePort<S, C> {
-    pub clock: C,
+pub(crate) struct WritePort<S> {
+    /// In a netlist, it writes at this signal's rising edge. In a circuit, it writes at the end
+    /// of each step in which this is 1.
+    pub clock: S,
     pub address: Vec<S>,
     /// For each bit of a row, whether it is written. The bits of a byte share one signal.
     pub enables: Vec<S>,
     pub data: Vec<S>,
+}
+
+impl Netlist {
+    /// The memories that are not expanded.
+    pub fn arrays(&self) -> impl Iterator<Item = (&Memory, &Array<NetId>)> {
+        self.memories.iter().filter_map(|memory| Some((memory, memory.array.as_ref()?)))
+    }
+
+    pub fn read_port(&self, memory: u32, port: u32) -> &ReadPort<NetId> {
+        let array = self.memories[memory as usize].array.as_ref();
+        &array.expect("only an array has ports").reads[port as usize]
+    }
 }
 
 impl Numbering {
@@ -96,7 +110,7 @@ impl Numbering {
     }
 }
 
-impl<S, C> Array<S, C> {
+impl<S> Array<S> {
     /// The row at `address`, if there is one.
     #[inline(always)]
     pub fn row_at(&self, address: u32) -> Option<u32> {
@@ -110,7 +124,7 @@ impl<S> ReadPort<S> {
     }
 }
 
-impl<S, C> WritePort<S, C> {
+impl<S> WritePort<S> {
     /// All but the clock.
     pub fn inputs(&self) -> impl Iterator<Item = &S> {
         self.address.iter().chain(&self.enables).chain(&self.data)

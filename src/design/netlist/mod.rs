@@ -21,7 +21,7 @@ use rustc_hash::FxBuildHasher;
 use crate::base::input::{Sources, Span};
 use crate::design::cells::{CellType, Function};
 pub(crate) use formats::{Design, Files};
-pub(crate) use memory::{Memory, Numbering};
+pub(crate) use memory::{Array, Memory, Numbering, ReadPort, WritePort};
 pub(crate) use modules::MAX_WIDTH;
 
 /// The name of the clock that a format, or a flip-flop without a clock pin, leaves unsaid.

@@ -147,6 +147,10 @@ impl Graph {
                     Node::Clock(signal) => zero.inverted_if(step.signal(signal)),
                     Node::Input(bit) => Literal::new(1 + bit, false),
                     Node::State(state) => builder.graph.next_states[state as usize],
+                    Node::ReadBit(..)
+                    | Node::ReadPort { .. }
+                    | Node::Contents(_)
+                    | Node::Join(_) => zero,
                     Node::Not(operand) => read(operand).inverted_if(true),
                     Node::Saboteur(site, id) if with_saboteurs => builder.saboteur(site, read(id)),
                     Node::Net(_, operand) | Node::Saboteur(_, operand) => read(operand),

@@ -83,6 +83,9 @@ impl<'a> NativeEngine<'a> {
             let others = first_few(available.iter().map(VectorPath::to_string));
             return Err(error!("this processor has no {path}").help(format!("it has {others}")));
         }
+        if !circuit.memories.is_empty() {
+            return Err(error!("the native engine needs memories expanded"));
+        }
         let has_saboteurs = !circuit.model.upsets_storage() && !circuit.model.is_pulse();
         let (plain, with_saboteurs) = rayon::join(
             || Program::new(circuit, false),

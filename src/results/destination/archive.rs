@@ -124,7 +124,7 @@ impl Archive {
     pub fn settings(&self) -> Option<String> {
         let mut campaign = self.campaign()?;
         campaign.paths_mut().for_each(|path| path.clear());
-        campaign.harness = HarnessSettings::default();
+        (campaign.harness, campaign.design.expand_memories) = (HarnessSettings::default(), None);
         campaign.faults.set_sampling(FaultSettings::default().sampling());
         campaign.to_toml().ok()
     }

@@ -1,10 +1,21 @@
 //! PLLs, oscillators and hard blocks, whose pins become ports of the design.
 
-use super::Block;
+use std::sync::LazyLock;
+
+use super::{Block, Kind};
 use crate::base::diagnostic::{Diagnostic, first_few, warning};
 use crate::base::pattern::Pattern;
 use crate::design::cells::{Boundary, split_index};
 use crate::design::netlist::{BitRange, Direction, Netlist, Port};
+
+/// The pins that any family's RAMs and shift registers drive.
+pub(super) static OF_A_RAM: LazyLock<Boundary> = LazyLock::new(|| {
+    let outputs = "RD_DATA RDATA RD DATAOUT DO* O SPO DPO Q Q15 Q31 \
+                   CASCADEOUT* SBITERR DBITERR ECCPARITY RDADDRECC";
+    let numbered = (0..18).flat_map(|bit| [format!("RD{bit}"), format!("RDATA{bit}")]);
+    let outputs = outputs.split_whitespace().map(String::from).chain(numbered).collect();
+    Boundary { outputs, takes_data: true, ..Boundary::default() }
+});
 
 /// Returns the warning that says what was done.
 pub(super) fn cut(
@@ -23,7 +34,11 @@ pub(super) fn cut(
             let is_driven = rests_high || is_among(&boundary.outputs);
             let direction = if is_driven { Direction::Input } else { Direction::Output };
             let varies = nets.iter().flatten().any(|net| tied_levels[net.index()].is_none());
-            if !varies || !(is_driven || boundary.takes_data) {
+            let is_clock = ["CLK", "CLOCK", "WCK"].iter().any(|word| pin.contains(word))
+                && !pin.ends_with("CLKE");
+            let is_data =
+                boundary.takes_data && !(is_clock && matches!(block.kind, Kind::Built(_)));
+            if !varies || !(is_driven || is_data) {
                 continue;
             }
             let name = format!("{}:{pin}", block.name);

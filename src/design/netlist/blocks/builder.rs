@@ -3,15 +3,22 @@
 use std::collections::HashSet;
 
 use super::Block;
+use super::memory::Shape;
 use crate::base::diagnostic::{Diagnostic, Result, error};
+use crate::base::room;
 use crate::design::cells::{Function, OutputPin, Parameters, Storage, split_index};
 use crate::design::netlist::building::{Logic, NewCell, OWN_BIT};
-use crate::design::netlist::{Enclosure, NetId, Netlist, Role};
+use crate::design::netlist::{Array, Enclosure, Memory, NetId, Netlist, Role};
+
+/// About what a bit of an expanded memory takes, with its logic, through all stages.
+const BYTES_PER_FLIP_FLOP: u64 = 1200;
 
 pub(crate) struct Builder<'a> {
     pub class: String,
     pub parameters: &'a Parameters,
     pub warnings: &'a mut Vec<Diagnostic>,
+    /// A memory of at most so many bits becomes flip-flops.
+    pub expands_up_to: u64,
     block: &'a Block,
     netlist: &'a mut Netlist,
     tied_levels: &'a [Option<bool>],
@@ -26,12 +33,14 @@ impl<'a> Builder<'a> {
         block: &'a Block,
         netlist: &'a mut Netlist,
         tied_levels: &'a [Option<bool>],
+        expands_up_to: u64,
         warnings: &'a mut Vec<Diagnostic>,
     ) -> Self {
         Self {
             class: block.class.to_ascii_uppercase(),
             parameters: &block.parameters,
             warnings,
+            expands_up_to,
             block,
             first_cell: netlist.cells.len(),
             netlist,
@@ -121,6 +130,14 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// The net that carries `value`.
+    pub fn net_of(&mut self, value: Logic) -> NetId {
+        match value {
+            Function::Variable(net) => net,
+            _ => self.wire(OutputPin::new("", value)),
+        }
+    }
+
     fn wire(&mut self, pin: OutputPin<NetId>) -> NetId {
         let net = self.net(&format!(".{}", self.netlist.cells.len() - self.first_cell));
         self.netlist.drive(net, pin, (&self.block.class, Role::Inner), self.block.span);
@@ -151,10 +168,38 @@ impl<'a> Builder<'a> {
         Function::Variable(net)
     }
 
+    /// Without an `array`, its bits must be the next cells.
+    pub(super) fn add_memory(&mut self, shape: Shape, array: Option<Array<NetId>>) {
+        let Block { name, class, span, .. } = self.block;
+        if shape.bits() > 1 {
+            self.netlist.memories.push(Memory {
+                name: name.clone(),
+                class: class.clone(),
+                numbering: shape.numbering,
+                bits: shape.bits() as u32,
+                place: self.netlist.cells.len(),
+                span: *span,
+                array,
+            });
+        }
+    }
+
+    /// Refuses to make so many more flip-flops where they would not fit.
+    pub fn check_room_to_expand(&self, bits: usize) -> Result<()> {
+        let name = &self.block.name;
+        let what = format!("making flip-flops of the {bits} bits of `{name}`");
+        let bytes = (bits + self.netlist.cells.len()) as u64 * BYTES_PER_FLIP_FLOP;
+        room::check(&what, bytes).map_err(|error| {
+            error.help(format!(
+                "`set` and `--expand-memories` need that; leave it out with `--boundary {name}`"
+            ))
+        })
+    }
+
     pub fn unsupported(&self, what: &str) -> Diagnostic {
         let Block { name, class, .. } = self.block;
         error!("the {class} `{name}` has {what}, which sabot does not model")
-            .help(format!("leave it out of the circuit with `--boundary {class}`"))
+            .help(format!("leave it out of the circuit with `--boundary {name}`"))
     }
 
     pub fn finish(self) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, clocked, contents, rows, words_of};
+use super::memory::{Memory, Shape, clocked, contents, rows, words_of};
 use crate::base::diagnostic::Result;
 use crate::design::cells::{Function, Storage};
 
@@ -20,9 +20,8 @@ pub(super) fn recipe(class: &str) -> Option<Recipe> {
 /// the address bits above the eighth choose among those.
 fn block_ram(builder: &mut Builder) -> Result<()> {
     const FIRST_PIN: [usize; 4] = [0, 0, 1, 3];
-    let layout = |mode: usize| {
-        move |word: usize, bit: usize| Some(word % 256 * 16 + (bit << mode) + word / 256)
-    };
+    let layout =
+        |mode: usize| move |word: usize, bit: usize| word % 256 * 16 + (bit << mode) + word / 256;
     let mut side = |side: &str, mode: &str| {
         let falls = builder.class.contains(&format!("N{side}"));
         let clock =
@@ -38,7 +37,7 @@ fn block_ram(builder: &mut Builder) -> Result<()> {
     if !matches!(builder.parameters.text("INIT_FILE", "").as_str(), "" | "0") {
         return Err(builder.unsupported("an INIT_FILE"));
     }
-    let mut memory = Memory::new(builder, 0..256, 16);
+    let mut memory = Memory::new(builder, Shape::new(256, 16))?;
 
     let (clock, enable, address, mode) = write_side;
     let (values, mask) = (builder.bus("WDATA", 16), builder.bus("MASK", 16));
@@ -50,7 +49,8 @@ fn block_ram(builder: &mut Builder) -> Result<()> {
 
     let (clock, enable, address, mode) = read_side;
     let mut outputs = vec![Function::Constant(false); 16];
-    for (bit, value) in memory.read(&address, 16 >> mode, &layout(mode)).into_iter().enumerate() {
+    let read = memory.read(builder, &enable, &address, 16 >> mode, &layout(mode));
+    for (bit, value) in read.into_iter().enumerate() {
         let pin = FIRST_PIN[mode] + (bit << mode);
         outputs[pin] = builder.register("RDATA", pin, clocked(&clock, enable.clone(), value));
     }
@@ -62,7 +62,7 @@ fn block_ram(builder: &mut Builder) -> Result<()> {
 
 /// Its output is undefined after a write and in standby, and so is 0 here.
 fn single_port_ram(builder: &mut Builder) -> Result<()> {
-    let mut memory = Memory::new(builder, 0..16384, 16);
+    let mut memory = Memory::new(builder, Shape::new(16384, 16))?;
     let [clock, writes, selected, standby, sleep] =
         ["CLOCK", "WREN", "CHIPSELECT", "STANDBY", "SLEEP"].map(|pin| builder.input(pin));
     let off = Function::or([sleep, !builder.enable("POWEROFF")]);
@@ -73,7 +73,9 @@ fn single_port_ram(builder: &mut Builder) -> Result<()> {
         data.map(|(bit, value)| (Function::and([stores.clone(), nibbles[bit / 4].clone()]), value));
     memory.write(builder, &clock, &address, data, &words_of(16));
     let mut outputs = Vec::new();
-    for (bit, value) in memory.read(&address, 16, &words_of(16)).into_iter().enumerate() {
+    let reads = Function::and([selected.clone(), !writes.clone()]);
+    let read = memory.read(builder, &reads, &address, 16, &words_of(16));
+    for (bit, value) in read.into_iter().enumerate() {
         let value = Function::and([!writes.clone(), !standby.clone(), value]);
         let register = clocked(&clock, Function::or([selected.clone(), standby.clone()]), value);
         outputs.push(builder.register("DATAOUT", bit, Storage { clear: off.clone(), ..register }));
@@ -84,7 +86,7 @@ fn single_port_ram(builder: &mut Builder) -> Result<()> {
 }
 
 fn distributed_ram(builder: &mut Builder) -> Result<()> {
-    let mut memory = Memory::new(builder, 0..16, 4);
+    let mut memory = Memory::new(builder, Shape::new(16, 4))?;
     let clock = builder.input("WCK").inverted_if(builder.parameters.text("WCKMUX", "WCK") == "INV");
     let enable = match (builder.input("WRE"), builder.parameters.text("WREMUX", "WRE").as_str()) {
         (_, level @ ("0" | "1")) => Function::Constant(level == "1"),
@@ -99,7 +101,8 @@ fn distributed_ram(builder: &mut Builder) -> Result<()> {
         data.into_iter().map(|bit| (enable.clone(), bit)),
         &words_of(4),
     );
-    builder.output("DO", 4, memory.read(&read, 4, &words_of(4)));
+    let read = memory.read(builder, &Function::Constant(true), &read, 4, &words_of(4));
+    builder.output("DO", 4, read);
     let initial = builder.parameters.bits("INITVAL")?;
     memory.finish(builder, contents(initial));
     Ok(())

@@ -1,25 +1,57 @@
-//! An array of stored bits, with any number of ports of any width.
+//! What recipes build a RAM with: an array of stored bits, with any number of ports of any width.
 
+use super::array::Ports;
 use super::builder::Builder;
-use crate::design::cells::{Function, Storage, Write};
-use crate::design::netlist::NetId;
+use super::expanded::FlipFlops;
+use crate::base::diagnostic::Result;
+use crate::design::cells::{Storage, Write};
 use crate::design::netlist::building::Logic;
+use crate::design::netlist::{NetId, Numbering};
 
 pub(super) struct Memory {
-    /// Word after word.
-    bits: Vec<NetId>,
-    writes: Vec<Vec<Write<NetId>>>,
+    shape: Shape,
+    form: Form,
 }
 
-/// How a port sees the array: at an address, which stored bit each of its data bits is.
-pub(super) type Layout<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    /// The first word's number is its address too.
+    pub numbering: Numbering,
+    pub words: usize,
+    /// How many words the widest port reaches at once.
+    pub words_in_a_row: usize,
+}
+
+enum Form {
+    Expanded(FlipFlops),
+    Array(Ports),
+}
+
+/// How a port sees the array: at an address, which stored bit each of its data bits is. Addresses
+/// count from the first word's.
+pub(super) type Layout<'a> = &'a dyn Fn(usize, usize) -> usize;
+
+impl Shape {
+    /// For words that are numbered from 0, where no port is wider than one.
+    pub fn new(words: usize, width: usize) -> Self {
+        Self { numbering: Numbering::new(0, width as u32), words, words_in_a_row: 1 }
+    }
+
+    pub fn bits(self) -> usize {
+        self.words * self.numbering.width as usize
+    }
+}
 
 impl Memory {
-    /// Its bits are named `block[word][bit]`, with the words numbered as in `words`.
-    pub fn new(builder: &mut Builder, words: std::ops::Range<i64>, width: usize) -> Self {
-        let places = words.flat_map(|word| (0..width).map(move |bit| format!("[{word}][{bit}]")));
-        let bits: Vec<_> = places.map(|place| builder.net(&place)).collect();
-        Self { writes: vec![Vec::new(); bits.len()], bits }
+    /// Its bits are named `block[word][bit]`.
+    pub fn new(builder: &mut Builder, shape: Shape) -> Result<Self> {
+        // A lone stored bit takes its instance's name, as a flip-flop does.
+        let form = if shape.bits() as u64 <= builder.expands_up_to.max(1) {
+            Form::Expanded(FlipFlops::new(builder, shape)?)
+        } else {
+            Form::Array(Ports::new(shape))
+        };
+        Ok(Self { shape, form })
     }
 
     /// A write port, with an enable and a value for each data bit. A later port wins.
@@ -31,47 +63,39 @@ impl Memory {
         data: impl IntoIterator<Item = (Logic, Logic)>,
         layout: Layout,
     ) {
-        let data: Vec<_> =
-            data.into_iter().map(|(enable, value)| (builder.shared(enable), value)).collect();
-        for word in 0..1 << address.len() {
-            let matches = address
-                .iter()
-                .enumerate()
-                .map(|(bit, line)| line.clone().inverted_if(word >> bit & 1 == 0));
-            let mut selected = None;
-            for (bit, (enable, value)) in
-                data.iter().enumerate().filter(|(_, (enable, _))| !enable.is(false))
-            {
-                let Some(writes) = layout(word, bit).and_then(|stored| self.writes.get_mut(stored))
-                else {
-                    continue;
-                };
-                let selected =
-                    selected.get_or_insert_with(|| builder.shared(Function::and(matches.clone())));
-                writes.push(Write::on_edge(
-                    clock.clone(),
-                    Function::and([selected.clone(), enable.clone()]),
-                    value.clone(),
-                ));
-            }
+        let data: Vec<_> = data.into_iter().collect();
+        match &mut self.form {
+            Form::Expanded(bits) => bits.write(builder, clock, address, data, layout),
+            Form::Array(ports) => ports.write(builder, clock, address, data, layout),
         }
     }
 
-    /// What `width` data bits hold at `address` now. Past the array's end, they are 0.
-    pub fn read(&self, address: &[Logic], width: usize, layout: Layout) -> Vec<Logic> {
-        let stored =
-            |word, bit| layout(word, bit).and_then(|stored| self.bits.get(stored).copied());
-        let entry =
-            |word, bit| stored(word, bit).map_or(Function::Constant(false), Function::Variable);
-        (0..width).map(|bit| Function::lookup(address, &mut |word| entry(word, bit))).collect()
+    /// What `width` data bits hold at `address` now. Past the array's ends, they are 0. The
+    /// recipe must make no use of them while `is_used` is 0.
+    pub fn read(
+        &mut self,
+        builder: &mut Builder,
+        is_used: &Logic,
+        address: &[Logic],
+        width: usize,
+        layout: Layout,
+    ) -> Vec<Logic> {
+        match &mut self.form {
+            Form::Expanded(bits) => bits.read(address, width, layout),
+            Form::Array(ports) => ports.read(builder, is_used, address, width, layout),
+        }
     }
 
     pub fn finish(self, builder: &mut Builder, initial: impl Fn(usize) -> bool) {
-        for (index, (net, writes)) in self.bits.into_iter().zip(self.writes).enumerate() {
-            builder.store(
-                net,
-                Storage { initial: initial(index), is_memory: true, ..Storage::new(writes) },
-            );
+        match self.form {
+            Form::Expanded(bits) => {
+                builder.add_memory(self.shape, None);
+                bits.finish(builder, initial);
+            }
+            Form::Array(ports) => {
+                let initial = (0..self.shape.bits()).map(initial).collect();
+                builder.add_memory(self.shape, Some(ports.finish(initial)));
+            }
         }
     }
 }
@@ -82,8 +106,8 @@ pub(super) fn clocked(clock: &Logic, enable: Logic, data: Logic) -> Storage<NetI
 }
 
 /// The layout of a port that is as wide as the array's words.
-pub(super) fn words_of(width: usize) -> impl Fn(usize, usize) -> Option<usize> {
-    move |word, bit| Some(word * width + bit)
+pub(super) fn words_of(width: usize) -> impl Fn(usize, usize) -> usize {
+    move |word, bit| word * width + bit
 }
 
 /// Bits as a function of their index, which is 0 past their end.
@@ -92,10 +116,7 @@ pub(super) fn contents(bits: Vec<bool>) -> impl Fn(usize) -> bool {
 }
 
 /// The parameters `names`, of 256 bits each, end to end.
-pub(super) fn rows(
-    builder: &Builder,
-    names: impl Iterator<Item = String>,
-) -> crate::Result<Vec<bool>> {
+pub(super) fn rows(builder: &Builder, names: impl Iterator<Item = String>) -> Result<Vec<bool>> {
     let mut all = Vec::new();
     for name in names {
         all.extend(

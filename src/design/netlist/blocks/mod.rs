@@ -1,7 +1,9 @@
-//! Cells that are more than a table can say: RAMs, which become many cells, and boundaries.
+//! Cells that are more than a table can say: RAMs, pads with registers, and boundaries.
 
+mod array;
 mod boundary;
 mod builder;
+mod expanded;
 mod lattice;
 mod memory;
 mod proasic3;
@@ -16,10 +18,11 @@ use indexmap::IndexMap;
 use super::{NetId, Netlist};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::Span;
+use crate::base::pattern::Pattern;
 use crate::design::cells::{Boundary, Library, Parameters};
 use builder::Builder;
 
-/// A RAM has a cell for each bit, and more for each word.
+/// An expanded RAM has a cell for each bit, and more for each word.
 const MAX_CELLS: usize = 50_000_000;
 
 /// Builds one class of cell from its pins and parameters.
@@ -56,8 +59,12 @@ impl Kind {
     }
 }
 
-pub(super) fn expand(
+/// Builds each block, unless one of `boundaries` matches its name or its class. Memories of at
+/// most `expands_up_to` bits become flip-flops.
+pub(super) fn build(
     blocks: Vec<Block>,
+    boundaries: &[Pattern],
+    expands_up_to: u64,
     netlist: &mut Netlist,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<()> {
@@ -71,9 +78,16 @@ pub(super) fn expand(
     for block in &blocks {
         match &block.kind {
             Kind::Boundary(boundary) => cut.push((block, boundary)),
+            Kind::Built(_)
+                if boundaries
+                    .iter()
+                    .any(|own| own.matches(&block.name) || own.matches(&block.class)) =>
+            {
+                cut.push((block, &*boundary::OF_A_RAM))
+            }
             Kind::Built(recipe) => {
                 let before = netlist.cells.len();
-                let mut builder = Builder::new(block, netlist, &levels, warnings);
+                let mut builder = Builder::new(block, netlist, &levels, expands_up_to, warnings);
                 let built = recipe(&mut builder).and_then(|()| builder.finish());
                 built.map_err(|error| error.at(netlist.sources.locate(block.span)))?;
                 let copies = alike.remove(&(&block.class, &block.parameters)).unwrap_or(0);

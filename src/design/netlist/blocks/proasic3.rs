@@ -2,7 +2,7 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, clocked};
+use super::memory::{Memory, Shape, clocked};
 use crate::base::diagnostic::{Result, warning};
 use crate::design::cells::{Function, Storage};
 use crate::design::netlist::building::Logic;
@@ -16,15 +16,15 @@ pub(super) fn recipe(class: &str) -> Option<Recipe> {
 }
 
 /// A port that is narrower than 9 bits does not reach the ninth of each word.
-fn layout(width: usize) -> impl Fn(usize, usize) -> Option<usize> {
+fn layout(width: usize) -> impl Fn(usize, usize) -> usize {
     move |word, bit| {
         let position = word * width + bit;
-        Some(if width < 9 { position / 8 * 9 + position % 8 } else { position })
+        if width < 9 { position / 8 * 9 + position % 8 } else { position }
     }
 }
 
 fn dual_port(builder: &mut Builder) -> Result<()> {
-    let mut memory = Memory::new(builder, 0..512, 9);
+    let mut memory = Memory::new(builder, Shape::new(512, 9))?;
     for side in ["A", "B"] {
         let code = builder.setting(&format!("WIDTH{side}"), 2)?;
         let width = [1, 2, 4, 9][code];
@@ -43,7 +43,8 @@ fn dual_port(builder: &mut Builder) -> Result<()> {
         );
 
         let loads = Function::and([!idle, Function::or([reads.clone(), passes_through])]);
-        let stored = memory.read(address, width, &layout(width)).into_iter().zip(data);
+        let stored =
+            memory.read(builder, &loads, address, width, &layout(width)).into_iter().zip(data);
         let values = stored
             .map(|(stored, written)| Function::select(reads.clone(), stored, written.clone()));
         read_port(builder, (&format!("DOUT{side}"), 9), [&clock, &loads, &pipelined], values);
@@ -53,20 +54,21 @@ fn dual_port(builder: &mut Builder) -> Result<()> {
 }
 
 fn two_port(builder: &mut Builder) -> Result<()> {
-    let mut memory = Memory::new(builder, 0..512, 9);
     let mut side = |setting, address| match builder.setting(setting, 2)? {
         code @ (1 | 2) => Ok((9 * code, builder.bus(address, 9)[..10 - code].to_vec())),
         _ => Err(builder.unsupported(&format!("a reserved width on `{setting}`"))),
     };
     let ((write_width, write_address), (read_width, read_address)) =
         (side("WW", "WADDR")?, side("RW", "RADDR")?);
+    let words_in_a_row = write_width.max(read_width) / 9;
+    let mut memory = Memory::new(builder, Shape { words_in_a_row, ..Shape::new(512, 9) })?;
     let [write_clock, read_clock, pipelined] =
         ["WCLK", "RCLK", "PIPE"].map(|pin| builder.input(pin));
     let (writes, reads) =
         (Function::and([!builder.input("WEN"), builder.enable("RESET")]), !builder.input("REN"));
     let data = builder.bus("WD", 18).into_iter().take(write_width).map(|bit| (writes.clone(), bit));
     memory.write(builder, &write_clock, &write_address, data, &layout(write_width));
-    let values = memory.read(&read_address, read_width, &layout(read_width));
+    let values = memory.read(builder, &reads, &read_address, read_width, &layout(read_width));
     read_port(builder, ("RD", 18), [&read_clock, &reads, &pipelined], values);
     finish(builder, memory);
     Ok(())

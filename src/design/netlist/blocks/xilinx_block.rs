@@ -5,7 +5,7 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, clocked, contents, rows};
+use super::memory::{Memory, Shape, clocked, contents, rows};
 use crate::base::diagnostic::Result;
 use crate::design::cells::{Function, Storage};
 use crate::design::netlist::building::Logic;
@@ -30,12 +30,12 @@ struct Side {
 
 /// A port's width.
 #[derive(Clone, Copy)]
-struct Shape {
+struct PortWidth {
     data: usize,
     parity: usize,
 }
 
-impl Shape {
+impl PortWidth {
     /// None for a port that is not used.
     fn of(builder: &Builder, parameter: &str, widest: usize) -> Result<Option<Self>> {
         match builder.parameters.number(parameter, 0)? {
@@ -127,15 +127,20 @@ fn block_ram(builder: &mut Builder) -> Result<()> {
     let is_simple = builder.parameters.text("RAM_MODE", "TDP") == "SDP";
     let widest = if is_simple { 2 * bytes } else { bytes };
     let sides = ["A", "B"].map(|letter| side(builder, letter, bytes));
-    let mut memory = Memory::new(builder, 0..1024 * bytes as i64, 9);
-    let (mut data, mut parity) = (Vec::new(), Vec::new());
+    let mut widths = Vec::new();
     for side in &sides {
         // In simple dual-port mode A only reads and B only writes, each on up to both's pins.
-        let shape = |kind, only| match is_simple && side.letter != only {
+        let width = |kind, only| match is_simple && side.letter != only {
             true => Ok(None),
-            false => Shape::of(builder, &format!("{kind}_WIDTH_{}", side.letter), widest),
+            false => PortWidth::of(builder, &format!("{kind}_WIDTH_{}", side.letter), widest),
         };
-        let (written, read) = (shape("WRITE", "B")?, shape("READ", "A")?);
+        widths.push([width("WRITE", "B")?, width("READ", "A")?]);
+    }
+    let words_in_a_row =
+        widths.iter().flatten().flatten().fold(1, |most, own| own.parity.max(most));
+    let mut memory = Memory::new(builder, Shape { words_in_a_row, ..Shape::new(1024 * bytes, 9) })?;
+    let (mut data, mut parity) = (Vec::new(), Vec::new());
+    for (side, [written, read]) in sides.iter().zip(widths) {
         let mut writes = Vec::new();
         if let Some(shape) = written {
             let pins = if shape.parity > bytes { &sides[..] } else { std::slice::from_ref(side) };
@@ -145,13 +150,17 @@ fn block_ram(builder: &mut Builder) -> Result<()> {
                 Function::and([side.enable.clone(), side.byte_enables[shape.byte_of(bit)].clone()])
             };
             writes.extend(values.enumerate().map(|(bit, value)| (enable(bit), value.clone())));
-            let layout = |word, bit| Some(shape.stored(word, bit));
+            let layout = |word, bit| shape.stored(word, bit);
             memory.write(builder, &side.clock, shape.address(side), writes.clone(), &layout);
         }
         if let Some(shape) = read {
-            let stored = memory.read(shape.address(side), shape.width(), &|word, bit| {
-                Some(shape.stored(word, bit))
-            });
+            let stored = memory.read(
+                builder,
+                &side.enable,
+                shape.address(side),
+                shape.width(),
+                &|word, bit| shape.stored(word, bit),
+            );
             let bits = read_port(builder, side, (shape, bytes), stored, &writes)?;
             data.extend_from_slice(&bits[..shape.data]);
             parity.extend_from_slice(&bits[shape.data..]);
@@ -194,7 +203,7 @@ fn check_modes(builder: &mut Builder) -> Result<()> {
 fn read_port(
     builder: &mut Builder,
     side: &Side,
-    (shape, bytes): (Shape, usize),
+    (shape, bytes): (PortWidth, usize),
     stored: Vec<Logic>,
     writes: &[(Logic, Logic)],
 ) -> Result<Vec<Logic>> {

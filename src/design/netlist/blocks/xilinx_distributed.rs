@@ -2,7 +2,7 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, clocked, contents, words_of};
+use super::memory::{Memory, Shape, clocked, contents, words_of};
 use crate::base::diagnostic::Result;
 use crate::design::cells::{Function, Storage};
 
@@ -23,14 +23,16 @@ fn depth(class: &str) -> Option<usize> {
 
 fn one_bit_wide(builder: &mut Builder) -> Result<()> {
     let depth = depth(&builder.class).unwrap_or(1);
-    let mut memory = Memory::new(builder, 0..depth as i64, 1);
+    let mut memory = Memory::new(builder, Shape::new(depth, 1))?;
     let clock = builder.input("WCLK").inverted_if(builder.class.ends_with("_1"));
     let (address, data) =
         (builder.bus("A", depth.ilog2() as usize), (builder.input("WE"), builder.input("D")));
     memory.write(builder, &clock, &address, [data], &words_of(1));
     let second = builder.bus("DPRA", address.len());
     for (port, address) in [("O", &address), ("SPO", &address), ("DPO", &second)] {
-        builder.output(port, 1, memory.read(address, 1, &words_of(1)));
+        let is_used = Function::Constant(builder.is_connected(port));
+        let read = memory.read(builder, &is_used, address, 1, &words_of(1));
+        builder.output(port, 1, read);
     }
     let initial = builder.parameters.bits("INIT")?;
     memory.finish(builder, contents(initial));
@@ -40,17 +42,18 @@ fn one_bit_wide(builder: &mut Builder) -> Result<()> {
 /// Four LUTs side by side, all written at the fourth's address.
 fn four_ports(builder: &mut Builder) -> Result<()> {
     let (address_bits, width) = if builder.class == "RAM32M" { (5, 2) } else { (6, 1) };
-    let mut memory = Memory::new(builder, 0..1 << address_bits, 4 * width);
+    let mut memory = Memory::new(builder, Shape::new(1 << address_bits, 4 * width))?;
     let (clock, enable, written) =
         (builder.input("WCLK"), builder.input("WE"), builder.bus("ADDRD", address_bits));
     let mut initial = Vec::new();
     for (lut, letter) in ["A", "B", "C", "D"].into_iter().enumerate() {
-        let layout = |word, bit| Some((word * 4 + lut) * width + bit);
+        let layout = |word, bit| (word * 4 + lut) * width + bit;
         let data =
             builder.bus(&format!("DI{letter}"), width).into_iter().map(|bit| (enable.clone(), bit));
         memory.write(builder, &clock, &written, data, &layout);
         let address = builder.bus(&format!("ADDR{letter}"), address_bits);
-        builder.output(&format!("DO{letter}"), width, memory.read(&address, width, &layout));
+        let read = memory.read(builder, &Function::Constant(true), &address, width, &layout);
+        builder.output(&format!("DO{letter}"), width, read);
         initial.push(contents(builder.parameters.bits(&format!("INIT_{letter}"))?));
     }
     memory.finish(builder, |index| {

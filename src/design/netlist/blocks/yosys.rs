@@ -2,12 +2,14 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, contents};
+use super::memory::{Memory, Shape, contents, words_of};
 use crate::base::diagnostic::Result;
 use crate::design::cells::Function;
+use crate::design::netlist::Numbering;
 
-const MAX_BITS: usize = 1 << 24;
-/// Each port has logic for every bit.
+const MAX_BITS: usize = 1 << 28;
+const MAX_PINS: usize = 1 << 24;
+/// In an expanded memory, each port has logic for every bit.
 const MAX_BITS_TIMES_PORTS: usize = 1 << 26;
 
 pub(super) fn recipe(class: &str) -> Option<Recipe> {
@@ -38,12 +40,13 @@ fn memory(builder: &mut Builder) -> Result<()> {
         return Err(builder.unsupported(&format!("over {MAX_BITS} bits, or a negative address")));
     }
     let (ports, addressed) = (readers + writers, end as usize * width.max(1));
-    if ports.saturating_mul(address_bits + width.max(1)) > MAX_BITS
-        || ports.saturating_mul(addressed) > MAX_BITS_TIMES_PORTS
+    let is_expanded = (size * width) as u64 <= builder.expands_up_to.max(1);
+    if ports.saturating_mul(address_bits + width.max(1)) > MAX_PINS
+        || is_expanded && ports.saturating_mul(addressed) > MAX_BITS_TIMES_PORTS
     {
-        return Err(builder.unsupported("too many ports for its size"));
+        return Err(builder.unsupported("too many bits and ports to become flip-flops"));
     }
-    let layout = |word: usize, bit| Some(word.checked_sub(offset as usize)? * width + bit);
+    let layout = words_of(width);
     // An address may be as wide as an integer. Its spare bits need only be 0.
     let used = (crate::base::bits::width_of(end.max(1) as u64 - 1) as usize).min(address_bits);
     let port_address = |all: &[Function<_>], port: usize| {
@@ -51,7 +54,9 @@ fn memory(builder: &mut Builder) -> Result<()> {
         (low.to_vec(), !Function::or(spare.to_vec()))
     };
 
-    let mut memory = Memory::new(builder, offset..end, width);
+    let shape =
+        Shape { numbering: Numbering::new(offset, width as u32), words: size, words_in_a_row: 1 };
+    let mut memory = Memory::new(builder, shape)?;
     let (clocks, addresses) =
         (builder.bus("WR_CLK", writers), builder.bus("WR_ADDR", writers * address_bits));
     let (enables, values) =
@@ -66,13 +71,12 @@ fn memory(builder: &mut Builder) -> Result<()> {
         memory.write(builder, &clock, &address, data, &layout);
     }
     let addresses = builder.bus("RD_ADDR", readers * address_bits);
-    let read = (0..readers).flat_map(|port| {
+    let mut read = Vec::new();
+    for port in 0..readers {
         let (address, in_range) = port_address(&addresses, port);
-        memory
-            .read(&address, width, &layout)
-            .into_iter()
-            .map(move |bit| Function::and([in_range.clone(), bit]))
-    });
+        let bits = memory.read(builder, &in_range, &address, width, &layout);
+        read.extend(bits.into_iter().map(|bit| Function::and([in_range.clone(), bit])));
+    }
     builder.output("RD_DATA", readers * width, read);
     builder.ignore(&["RD_CLK", "RD_EN", "RD_ARST", "RD_SRST"]);
     memory.finish(builder, contents(parameters.bits("INIT")?));

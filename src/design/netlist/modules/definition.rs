@@ -61,7 +61,11 @@ pub(super) fn define(request: &Request, netlist: &mut Netlist) -> Result<Definit
         Ok(Definition::Block { kind, ports: ports.collect::<Result<_>>()? })
     };
     if request.is_boundary {
-        return block(Kind::Boundary(request.declared_boundary().map_err(here)?));
+        return match (request.declared_boundary(), Kind::of(class)) {
+            // A RAM's directions are known without a declaration, and it is cut out later.
+            (Err(_), Some(ram @ Kind::Built(_))) => block(ram),
+            (declared, _) => block(Kind::Boundary(declared.map_err(here)?)),
+        };
     }
     let own = module.and_then(|module| request.hierarchy.flip_flop(module));
     let from_library =

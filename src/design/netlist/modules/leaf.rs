@@ -25,6 +25,8 @@ type Key = (Name, Vec<(Option<Name>, bool)>, Parameters);
 pub(super) struct Leaves<'a> {
     library: &'a Library,
     boundaries: Vec<Pattern>,
+    /// A memory of at most so many bits becomes flip-flops.
+    expands_up_to: u64,
     definitions: FxHashMap<Key, Rc<Definition>>,
     /// Whether each module is flattened, and is not a cell.
     is_hierarchy: FxHashMap<Name, bool>,
@@ -35,8 +37,9 @@ pub(super) struct Leaves<'a> {
 }
 
 impl<'a> Leaves<'a> {
-    pub fn new(library: &'a Library, boundaries: &[String]) -> Self {
+    pub fn new(library: &'a Library, boundaries: &[String], expands_up_to: u64) -> Self {
         Self {
+            expands_up_to,
             library,
             boundaries: boundaries.iter().map(|text| Pattern::new(text)).collect(),
             definitions: FxHashMap::default(),
@@ -69,7 +72,7 @@ impl<'a> Leaves<'a> {
                 "left out {count} of unknown classes without signal outputs: {classes}"
             ));
         }
-        blocks::expand(self.blocks, netlist, warnings)
+        blocks::build(self.blocks, &self.boundaries, self.expands_up_to, netlist, warnings)
     }
 }
 

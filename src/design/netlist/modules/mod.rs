@@ -28,16 +28,18 @@ impl Modules {
         Ok(&self.names[Hierarchy::new(self)?.top(wanted)?.name])
     }
 
-    /// `boundaries` are patterns of classes to leave out, besides the built-in ones.
+    /// `boundaries` are patterns of classes to leave out, besides the built-in ones. Memories of
+    /// at most `expands_up_to` bits become flip-flops.
     pub(super) fn flatten(
         &self,
         top: Option<&str>,
         library: &Library,
         boundaries: &[String],
+        expands_up_to: u64,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Netlist> {
         let hierarchy = Hierarchy::new(self)?;
-        let leaves = leaf::Leaves::new(library, boundaries);
+        let leaves = leaf::Leaves::new(library, boundaries, expands_up_to);
         elaborate::flatten(&hierarchy, hierarchy.top(top)?, leaves, warnings)
     }
 }

@@ -108,6 +108,10 @@ impl<'a> Builder<'a> {
                 (_, Node::Clock(_)) => unreachable!("only a slow clock's counter reads an edge"),
                 (_, Node::Constant(level)) => Function::Constant(level),
                 (_, Node::Net(_, operand) | Node::Saboteur(_, operand)) => read(operand),
+                (
+                    _,
+                    Node::ReadBit(..) | Node::ReadPort { .. } | Node::Contents(_) | Node::Join(_),
+                ) => unreachable!("memories are expanded for pulses"),
                 (_, Node::Not(operand)) => !read(operand),
                 (_, Node::Gate(operator, operands)) => Function::gate(operator, operands.map(read)),
                 (_, Node::Select(operands)) => Function::Select(Box::new(operands.map(read))),
