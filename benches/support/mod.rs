@@ -2,6 +2,8 @@
 #![allow(dead_code)]
 
 pub mod large;
+#[path = "../../tests/suite/soc.rs"]
+pub mod soc;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,8 +15,13 @@ pub const CIRCUITS: [&str; 4] = ["iscas89/s5378", "itc99/b14", "itc99/b17", "isc
 
 /// The `.bench` file of one of the corpus's circuits.
 pub fn circuit(name: &str) -> Result<PathBuf> {
+    shared(&format!("corpus/{name}.bench"))
+}
+
+/// A path in the folder that `SABOT_SHARED` names.
+pub fn shared(path: &str) -> Result<PathBuf> {
     let shared = std::env::var_os("SABOT_SHARED").context("SABOT_SHARED must name the corpus")?;
-    Ok(Path::new(&shared).join(format!("corpus/{name}.bench")).canonicalize()?)
+    Ok(Path::new(&shared).join(path).canonicalize()?)
 }
 
 /// `sabot run NETLIST FLAGS`
