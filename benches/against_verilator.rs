@@ -8,11 +8,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Result, ensure};
-use minijinja::value::Serde;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use sabot::{Record, Results, VectorPath};
-use serde::Serialize;
+use support::bench_file::Bench;
 use support::{CIRCUITS, output_of};
 
 const CYCLES: usize = 1024;
@@ -22,21 +21,6 @@ const SAMPLE: usize = 2000;
 const CAMPAIGNS: [(&str, &str, f64); 2] =
     [("seu", "--exhaustive", 2000.0), ("flip", "--faults 1000000", 1000.0)];
 
-#[derive(Default, Serialize)]
-struct Bench {
-    inputs: Vec<String>,
-    outputs: Vec<String>,
-    gates: Vec<Gate>,
-    flip_flops: Vec<Gate>,
-}
-
-#[derive(Serialize)]
-struct Gate {
-    output: String,
-    kind: String,
-    inputs: Vec<String>,
-}
-
 fn main() -> Result<()> {
     let (paths, mut is_within_targets) = (VectorPath::available(), true);
     println!("circuit model    faults  plain us/cycle  plain s  path      sabot s   ratio");
@@ -44,7 +28,7 @@ fn main() -> Result<()> {
         let netlist = support::circuit(circuit)?;
         let name = netlist.file_stem().unwrap_or_default().to_string_lossy();
         let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("plain").join(&*name);
-        let bench = read_bench(&fs::read_to_string(&netlist)?);
+        let bench = Bench::read(&netlist)?;
         build_baseline(&bench, &folder)?;
 
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
@@ -87,42 +71,10 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// The baseline has a reader of its own, so that its agreement with sabot means something.
-fn read_bench(text: &str) -> Bench {
-    let mut bench = Bench::default();
-    for line in text.lines().filter(|line| !line.starts_with('#')) {
-        let words: Vec<_> =
-            line.split([' ', '(', ')', ',', '=']).filter(|w| !w.is_empty()).collect();
-        match words[..] {
-            ["INPUT", name] => bench.inputs.push(name.into()),
-            ["OUTPUT", name] => bench.outputs.push(name.into()),
-            [output, kind, ref inputs @ ..] => {
-                let inputs = inputs.iter().map(|&input| input.into()).collect();
-                let list = if kind == "DFF" { &mut bench.flip_flops } else { &mut bench.gates };
-                list.push(Gate { output: output.into(), kind: kind.into(), inputs });
-            }
-            _ => {}
-        }
-    }
-    bench
-}
-
 fn build_baseline(bench: &Bench, folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder)?;
-    let verilog =
-        minijinja::Environment::new().render_str(include_str!("plain.v.j2"), Serde(bench))?;
-    for (name, text) in [("plain.v", verilog.as_str()), ("replay.cpp", include_str!("replay.cpp"))]
-    {
-        // A file that is left alone is not compiled again.
-        if fs::read_to_string(folder.join(name)).ok().as_deref() != Some(text) {
-            fs::write(folder.join(name), text)?;
-        }
-    }
-    let mut verilator = Command::new("verilator");
-    verilator
-        .args("--cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast --noassert".split(' '));
-    verilator.args(["-CFLAGS", "-march=native", "-MAKEFLAGS", "OPT_FAST=-O3 OPT_GLOBAL=-O3"]);
-    output_of(verilator.args(["plain.v", "replay.cpp"]).current_dir(folder)).map(drop)
+    let verilog = bench.render(include_str!("plain.v.j2"))?;
+    let sources = [("plain.v", verilog.as_str()), ("replay.cpp", include_str!("replay.cpp"))];
+    support::verilate(folder, &sources, "--x-assign fast --x-initial fast")
 }
 
 fn write_vectors(bench: &Bench, vectors: &[u64], folder: &Path) -> Result<()> {

@@ -15,7 +15,8 @@ use support::{circuit, large, median, output_of, sabot, timed};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const ROUNDS: usize = 7;
-const MIN_SPEED_UP: f64 = 1.7;
+/// Of the speed-up that two separate processes reach.
+const MIN_SHARE: f64 = 0.85;
 const MAX_GROWTH: f64 = 11.0;
 
 fn main() -> Result<()> {
@@ -29,10 +30,10 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Two threads are held to the target only as far as the machine runs two processes at once.
+/// Two threads are held against two processes, since no program gets more from the machine than they do.
 fn threads() -> Result<bool> {
     let mut is_within_target = true;
-    println!("campaign                          1 thread s  2 threads  2 processes");
+    println!("campaign                          1 thread s  2 threads  2 processes  share");
     for (name, flags) in [
         ("itc99/b14", "--faults 10000000"),
         ("itc99/b17", "--model seu --exhaustive"),
@@ -51,9 +52,10 @@ fn threads() -> Result<bool> {
         let one = median(rounds.iter().map(|[one, ..]| *one));
         let threads = median(rounds.iter().map(|[one, two, _]| one / two));
         let processes = median(rounds.iter().map(|[one, _, both]| 2.0 * one / both));
+        let share = median(rounds.iter().map(|[_, two, both]| both / (2.0 * two)));
         let label = format!("{} {flags}", name.rsplit('/').next().unwrap_or(name));
-        println!("{label:<34}{one:>10.2}{threads:>11.2}{processes:>13.2}");
-        is_within_target &= threads >= MIN_SPEED_UP || processes < MIN_SPEED_UP;
+        println!("{label:<34}{one:>10.2}{threads:>11.2}{processes:>13.2}{share:>7.2}");
+        is_within_target &= share >= MIN_SHARE;
     }
     Ok(is_within_target)
 }
