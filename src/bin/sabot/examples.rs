@@ -15,6 +15,8 @@ pub enum Example {
     Tmr,
     /// A small processor that sorts
     Processor,
+    /// An RV32I processor with RAM, which runs a C program
+    Riscv,
 }
 
 macro_rules! files {
@@ -34,6 +36,9 @@ impl Example {
             Self::Fir => files!("fir": "fir.blif", "fir.v", "fir_testbench.v"),
             Self::Tmr => files!("tmr": "tmr.blif", "tmr.v", "groups.csv"),
             Self::Processor => files!("processor": "processor.blif", "processor.v"),
+            Self::Riscv => {
+                files!("riscv": "riscv.blif", "riscv.v", "primes.c", "primes.hex", "compile")
+            }
         }
     }
 }
