@@ -1,7 +1,8 @@
 // Memories of each shape that synthesis maps to a RAM or a shift register.
 module memories (input logic clk, input logic [31:0] in, output logic [47:0] out);
-  // Few words are used, at both ends, so that reads find what was written.
-  wire [9:0] written = {{7{in[3]}}, in[2:0]}, read = {{7{in[7]}}, in[6:4]};
+  // An address's bits are alike but for at most one. So each pin moves on its own, and yet reads
+  // find what was written.
+  wire [10:0] written = (11'd1 << in[3:0]) ^ {11{in[30]}}, read = (11'd1 << in[7:4]) ^ {11{in[31]}};
 
   logic [17:0] block [0:511];
   initial for (int word = 0; word < 512; word++) block[word] = word * 517;
@@ -14,8 +15,8 @@ module memories (input logic clk, input logic [31:0] in, output logic [47:0] out
   logic [3:0] narrow [0:2047];
   initial for (int word = 0; word < 2048; word++) narrow[word] = word % 13;
   always_ff @(posedge clk) begin
-    if (in[11]) narrow[{in[30], written}] <= in[15:12];
-    else out[21:18] <= narrow[{in[31], read}];
+    if (in[11]) narrow[written] <= in[15:12];
+    else out[21:18] <= narrow[read];
   end
 
   logic [5:0] file [0:31];

@@ -28,10 +28,11 @@ fn stated_functions(edif: &str) -> impl Iterator<Item = (String, String)> {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn each_gate_has_the_function_that_synplify_states() {
     let mut functions = BTreeMap::new();
     for file in EDIF_FILES {
-        let Some(path) = shared(&format!("corpus/proasic3/{file}")) else { return };
+        let path = shared(&format!("corpus/proasic3/{file}"));
         functions.extend(stated_functions(&std::fs::read_to_string(path).unwrap()));
     }
     assert!(functions.len() >= 60, "only {} cells", functions.len());

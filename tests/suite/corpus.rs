@@ -1,44 +1,44 @@
 //! Netlists as real tools wrote them.
 
-use std::path::{Path, PathBuf};
+use serde_json::Value;
 
 use crate::support::{Sandbox, shared};
 
-const LIBRARIES: [(&str, &str); 3] = [
-    ("sky130", "sky130hd_tt.lib.gz"),
-    ("ihp-sg13g2", "sg13g2_stdcell_typ_1p20V_25C.lib"),
-    ("osu", "osu018_stdcells.lib"),
-];
-
-fn files_below(folder: &Path) -> Vec<PathBuf> {
-    let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
-}
+/// What the first release made of each netlist with no flag but its library.
+const EXPECTED: &str = include_str!("../stored/version-1/corpus.csv");
 
 #[test]
-fn every_netlist_runs_with_no_flag_but_its_library() {
-    let Some(corpus) = shared("corpus") else { return };
-    let is_netlist = |file: &PathBuf| {
-        !["sdf", "tsv", "lib", "gz"].iter().any(|end| file.extension().unwrap() == *end)
-    };
-    let netlists: Vec<_> = files_below(corpus.as_ref()).into_iter().filter(is_netlist).collect();
-    assert!(netlists.len() >= 55);
-    for netlist in netlists {
-        let library =
-            LIBRARIES.iter().find(|(folder, _)| netlist.parent().unwrap().ends_with(folder));
-        let library = library.map(|(_, file)| format!("{corpus}/liberty/{file}"));
-        let line = if library.is_some() { "run {} --lib {}" } else { "run {}" };
-        let summary =
-            Sandbox::new().json(line, &[netlist.to_str().unwrap(), &library.unwrap_or_default()]);
-        assert!(summary["failure"].as_u64() > Some(0), "{netlist:?}");
+#[ignore = "needs SABOT_SHARED"]
+fn every_netlist_has_its_known_sites_and_outcomes() {
+    let (corpus, sandbox) = (shared("corpus"), Sandbox::new());
+    assert!(EXPECTED.lines().count() > 55);
+    for row in EXPECTED.lines().skip(1).map(|row| row.split(',').collect::<Vec<_>>()) {
+        let files = [format!("{corpus}/{}", row[0]), format!("{corpus}/liberty/{}", row[1])];
+        let design = if row[1].is_empty() { "{}" } else { "{} --lib {}" };
+        let [read, summary] = ["inspect", "run"]
+            .map(|command| sandbox.json(&format!("{command} {design}"), &[&files[0], &files[1]]));
+        let count = |value: &Value| value.as_u64().unwrap() as usize;
+        let stored = ["flip_flops", "latches", "memory_bits"].map(|key| count(&read[key]));
+        let sizes = [count(&read["sites"]), stored.iter().sum()];
+        let outcomes = ["failure", "latent", "masked"].map(|key| count(&summary[key]));
+        let expected: Vec<usize> = row[2..].iter().map(|number| number.parse().unwrap()).collect();
+        assert_eq!([&sizes[..], &outcomes].concat(), expected, "{}", row[0]);
+        if let Some(counted) = counted_in_text(&files[0]) {
+            assert_eq!(sizes, counted, "{}", row[0]);
+        }
     }
+}
+
+/// The cells and the flip-flops of a `.bench` file, which has a line for each.
+fn counted_in_text(path: &str) -> Option<[usize; 2]> {
+    let text = std::fs::read_to_string(path).ok().filter(|_| path.ends_with(".bench"))?;
+    let cells = || text.lines().filter(|line| !line.starts_with('#') && line.contains('='));
+    Some([cells().count(), cells().filter(|line| line.contains("DFF(")).count()])
 }
 
 /// Both files run under the first one's random workload, whatever the order of their ports.
 fn assert_equal_counts(files: [&str; 2], flags: &str) {
-    let [Some(first), Some(second)] = files.map(|file| shared(&format!("corpus/{file}"))) else {
-        return;
-    };
+    let [first, second] = files.map(|file| shared(&format!("corpus/{file}")));
     let sandbox = Sandbox::new();
     sandbox.sabot(&format!("generate {{}} {flags} --out harness"), &[&first]);
     let manifest = sandbox.read_json("harness/manifest.json");
@@ -75,6 +75,7 @@ fn assert_equal_counts(files: [&str; 2], flags: &str) {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn iscas_verilog_gives_the_counts_of_its_bench_file() {
     for name in ["s27", "s298", "s820", "s1423", "s5378"] {
         for model in ["--model seu", "--model flip"] {
@@ -87,6 +88,7 @@ fn iscas_verilog_gives_the_counts_of_its_bench_file() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn blif_gives_the_counts_of_bench_and_of_verilog() {
     assert_equal_counts(["itc99/b03.bench", "itc99/b03.blif"], "--model seu");
     assert_equal_counts(["itc99/b13.bench", "itc99/b13.blif"], "--model seu");
@@ -94,6 +96,7 @@ fn blif_gives_the_counts_of_bench_and_of_verilog() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn proasic3_edif_gives_the_counts_of_its_verilog() {
     for (verilog, edif) in [
         ("clock_div_26MHZ_1MHZ", "clock_div_26MHZ_1MHZ"),
@@ -109,9 +112,10 @@ fn proasic3_edif_gives_the_counts_of_its_verilog() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn real_clock_trees_verify() {
-    let Some(netlist) = shared("corpus/sky130/caravel_clocking.v") else { return };
-    let library = shared("corpus/liberty/sky130hd_tt.lib.gz").unwrap();
+    let netlist = shared("corpus/sky130/caravel_clocking.v");
+    let library = shared("corpus/liberty/sky130hd_tt.lib.gz");
     let line = "verify {} --lib {} --cycles 30 --faults 1000 --reset resetb=0 --hold ext_reset=0";
     assert_eq!(Sandbox::new().json(line, &[&netlist, &library])["faults"], 1000);
 }

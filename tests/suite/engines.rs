@@ -27,24 +27,24 @@ fn on_the_counter() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn on_s298_with_a_vector_rom() {
-    let Some(netlist) = shared("corpus/iscas89/s298.bench") else { return };
-    agree_everywhere(
-        "{} --vectors {}",
-        &[&netlist, &shared("reference/vectors/s298.csv").unwrap()],
-    );
+    let netlist = shared("corpus/iscas89/s298.bench");
+    agree_everywhere("{} --vectors {}", &[&netlist, &shared("reference/vectors/s298.csv")]);
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn on_s1423_with_a_random_workload() {
-    let Some(netlist) = shared("corpus/iscas89/s1423.bench") else { return };
+    let netlist = shared("corpus/iscas89/s1423.bench");
     agree_everywhere("{} --cycles 200", &[&netlist]);
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn on_b13_with_cycles_kept_free() {
-    let Some(netlist) = shared("corpus/itc99/b13.bench") else { return };
-    let vectors = shared("reference/vectors/b13.csv").unwrap();
+    let netlist = shared("corpus/itc99/b13.bench");
+    let vectors = shared("reference/vectors/b13.csv");
     agree_everywhere("{} --vectors {} --observe 70", &[&netlist, &vectors]);
 }
 

@@ -86,6 +86,7 @@ fn buses_hierarchy_and_expressions() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn iscas_circuits() {
     for (file, model) in [
         ("iscas85-v/c880.v", "flip"),
@@ -93,7 +94,7 @@ fn iscas_circuits() {
         ("iscas89-v/s1423.v", "flip"),
         ("iscas89-v/s1423.v", "seu"),
     ] {
-        let Some(netlist) = shared(&format!("corpus/{file}")) else { return };
+        let netlist = shared(&format!("corpus/{file}"));
         assert_equivalent(&[&netlist], &format!("--model {model}"));
     }
 }

@@ -320,9 +320,10 @@ fn proasic3_flip_flops_and_latches() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn liberty_files_as_yosys_reads_them() {
     for file in ["osu018_stdcells.lib", "sg13g2_stdcell_typ_1p20V_25C.lib", "sky130hd_tt.lib.gz"] {
-        let Some(library) = shared(&format!("corpus/liberty/{file}")) else { return };
+        let library = shared(&format!("corpus/liberty/{file}"));
         let sandbox = Sandbox::new();
         let frontend = "liberty -ignore_miss_func -ignore_miss_data_latch";
         sandbox.tool(

@@ -13,11 +13,14 @@ pub struct Testbench<'a> {
     pub cycles: usize,
     /// The period of a port `slow`, in cycles of `clk` as a fraction, and the half cycles that it is ahead.
     pub slow: Option<(usize, usize, usize)>,
+    /// The first bit and the width of each field of `in` that is an address. Its bits are alike but
+    /// for at most one, so that each pin moves on its own and yet reads find what was written.
+    pub addresses: &'a [(usize, usize)],
 }
 
 impl<'a> Testbench<'a> {
     pub fn new(top: &'a str, inputs: usize, outputs: usize) -> Self {
-        Self { top, inputs, outputs, cycles: 400, slow: None }
+        Self { top, inputs, outputs, cycles: 400, slow: None, addresses: &[] }
     }
 
     /// Writes `wave.vcd`, or `wave.fst` if that is `format`. `arguments` are Icarus's.
@@ -26,10 +29,16 @@ impl<'a> Testbench<'a> {
         let (slow_port, (period, per, ahead)) =
             self.slow.map_or(("", (1, 1, 0)), |slow| (", .slow(slow)", slow));
         let random = vec!["$random"; inputs.div_ceil(32)].join(", ");
+        let address = |&(first, width): &(usize, usize)| {
+            format!(
+                "drawn[{first} +: {width}] = (1 << {{$random}} % ({width} + 1)) ^ -($random & 1);"
+            )
+        };
+        let addresses: String = self.addresses.iter().map(address).collect();
         let text = format!(
             "module testbench;
                reg clk = 0, slow = 1;
-               reg [{inputs}-1:0] in = 0;
+               reg [{inputs}-1:0] in = 0, drawn;
                wire [{outputs}-1:0] raw;
                integer cycle = 0, known = 0, i;
                wire [{outputs}-1:0] out = cycle < {WARM_UP} ? {{{outputs}{{1'bx}}}} : raw;
@@ -37,7 +46,7 @@ impl<'a> Testbench<'a> {
                initial begin
                  $dumpfile(\"wave.{format}\"); $dumpvars(1, testbench);
                  for (cycle = 0; cycle < {cycles}; cycle = cycle + 1) begin
-                   #1 if (cycle > 0) in = {{{random}}};
+                   #1 if (cycle > 0) begin drawn = {{{random}}}; {addresses} in = drawn; end
                    #4 {{clk, slow}} = {{1'b0, (2 * cycle + 1 + {ahead}) * {per} / {period} % 2 == 0}};
                    #4 for (i = 0; i < {outputs}; i = i + 1) known = known + (^out[i] !== 1'bx);
                    #1 {{clk, slow}} = {{1'b1, (2 * cycle + 2 + {ahead}) * {per} / {period} % 2 == 0}};

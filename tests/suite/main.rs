@@ -17,6 +17,7 @@ mod generated_verilog;
 mod harness_models;
 mod harness_pulses;
 mod icarus;
+mod layout;
 mod liberty;
 mod limits;
 mod manual;

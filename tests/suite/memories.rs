@@ -29,23 +29,27 @@ fn xilinx_block_rams_of_every_width_match_the_rtl_that_yosys_maps_to_them() {
     let shapes = [(14, 1), (13, 2), (11, 9), (9, 36), (10, 36), (9, 44), (11, 18)];
     let (mut body, mut outputs) = (String::new(), 0);
     for (number, (address_bits, width)) in shapes.into_iter().enumerate() {
+        // As `Testbench::addresses` has them, for a width of each RAM's own.
         let address = |first: usize| {
-            format!("{{{{{}{{in[{first}]}}}}, in[{} +: 2]}}", address_bits - 2, first + 1)
+            format!(
+                "({address_bits}'d1 << in[{first} +: 4]) ^ {{{address_bits}{{in[{first} + 4]}}}}"
+            )
         };
-        let (written, read) = (address(0), address(3));
+        let (written, read) = (address(0), address(72));
         body += &format!(
             "(* ram_style = \"block\" *) reg [{width}-1:0] ram{number} [0:2**{address_bits}-1];
-             initial for (i = 0; i < 4; i = i + 1) {{ram{number}[i], ram{number}[2**{address_bits}-1-i]}} = {{5{{i * 32'h9e3779b9}}}};
+             initial for (i = 0; i <= {address_bits}; i = i + 1)
+               {{ram{number}[2**i % 2**{address_bits}], ram{number}[2**{address_bits}-1 - 2**i % 2**{address_bits}]}} = {{5{{(i + 1) * 32'h9e3779b9}}}};
              always @(posedge clk) if (in[6]) ram{number}[{written}] <= in[71:8];
              always @(posedge clk) if (in[7]) out[{outputs} +: {width}] <= ram{number}[{read}];\n"
         );
         outputs += width;
     }
     let rtl = format!(
-        "module rams (input clk, input [71:0] in, output reg [{outputs}-1:0] out); integer i; {body} endmodule"
+        "module rams (input clk, input [76:0] in, output reg [{outputs}-1:0] out); integer i; {body} endmodule"
     );
     let sandbox = Sandbox::with(&[("rams.v", &rtl)]);
-    Testbench::new("rams", 72, outputs).record(&sandbox, &["rams.v"], "vcd");
+    Testbench::new("rams", 77, outputs).record(&sandbox, &["rams.v"], "vcd");
     sandbox.tool("yosys", &["-q", "-p", "synth_xilinx", "-o", "mapped.json", "rams.v"]);
     assert!(sandbox.read("mapped.json").contains("\"type\": \"RAMB36E1\""));
     assert_eq!(difference(&sandbox, "mapped.json --model seu", &[]), None);
@@ -61,14 +65,18 @@ fn xilinx_write_modes_resets_and_registers_match_the_data_sheet() {
             "RAMB18E1 #(.READ_WIDTH_A(18), .WRITE_WIDTH_A(18), .WRITE_MODE_A(\"{mode}\"), .DOA_REG({registered}),
                .RSTREG_PRIORITY_A(\"{priority}\"), .INIT_A(18'h12345), .SRVAL_A(18'h2abcd)) ram{number} (
                .CLKARDCLK(clk), .ENARDEN(in[0]), .REGCEAREGCE(in[1]), .RSTRAMARSTRAM(&in[3:2]), .RSTREGARSTREG(&in[5:4]),
-               .WEA(in[7:6]), .ADDRARDADDR({{{{9{{in[8]}}}}, in[13:9]}}), .DIPADIP(in[15:14]), .DIADI(in[31:16]),
+               .WEA(in[7:6]), .ADDRARDADDR({{in[41:32], in[11:8]}}), .DIPADIP(in[15:14]), .DIADI(in[31:16]),
                .DOADO(out[18 * {number} +: 16]), .DOPADOP(out[18 * {number} + 16 +: 2]));\n"
         );
     }
     let netlist =
-        format!("module rams (input clk, input [31:0] in, output [53:0] out); {body} endmodule");
+        format!("module rams (input clk, input [41:0] in, output [53:0] out); {body} endmodule");
     let sandbox = Sandbox::with(&[("rams.v", &netlist)]);
-    Testbench::new("rams", 32, 54).record(&sandbox, &["rams.v", &design("ram_models.v")], "vcd");
+    Testbench { addresses: &[(32, 10)], ..Testbench::new("rams", 42, 54) }.record(
+        &sandbox,
+        &["rams.v", &design("ram_models.v")],
+        "vcd",
+    );
     assert_eq!(difference(&sandbox, "rams.v --model seu", &[]), None);
 }
 
@@ -79,8 +87,8 @@ fn pins(name: &str, width: usize, bus: &str, first: usize) -> String {
 
 #[test]
 fn proasic3_rams_match_the_data_sheet() {
-    let header = "module rams (input clk, input [63:0] in, output [35:0] out);
-        wire [11:0] a = {{9{in[3]}}, in[2:0]}, b = {{9{in[7]}}, in[6:4]};
+    let header = "module rams (input clk, input [77:0] in, output [35:0] out);
+        wire [11:0] a = in[65:54], b = in[77:66];
         wire [17:0] da = in[25:8], db = in[43:26];
         wire reset_n = |in[48:44];";
     let model = |widths: (usize, usize), controls: &str| {
@@ -117,11 +125,12 @@ fn proasic3_rams_match_the_data_sheet() {
     }
     for (netlist, model) in cases {
         let sandbox = Sandbox::with(&[("rams.v", &netlist), ("model.v", &model)]);
-        Testbench::new("rams", 64, 36).record(
-            &sandbox,
-            &["model.v", &design("ram_models.v")],
-            "vcd",
-        );
+        Testbench {
+            addresses: &[(54, 12), (66, 12)],
+            cycles: 1000,
+            ..Testbench::new("rams", 78, 36)
+        }
+        .record(&sandbox, &["model.v", &design("ram_models.v")], "vcd");
         assert_eq!(difference(&sandbox, "rams.v", &[]), None, "{model}");
         assert_eq!(sandbox.json("inspect rams.v", &[])["memory_bits"], 4608);
     }
@@ -129,14 +138,72 @@ fn proasic3_rams_match_the_data_sheet() {
 
 #[test]
 fn the_ice40_single_port_ram_matches_yosyss_model() {
-    let netlist = "module ram (input clk, input [31:0] in, output [15:0] out);
-          SB_SPRAM256KA ram (.ADDRESS({14{in[0]}}), .DATAIN(in[31:16]), .MASKWREN(in[5:2] | in[13:10]), .WREN(&in[8:6]),
-            .CHIPSELECT(in[9]), .CLOCK(clk), .STANDBY(1'b0), .SLEEP(1'b0), .POWEROFF(1'b1), .DATAOUT(out));
+    let netlist = "module ram (input clk, input [45:0] in, output [15:0] out);
+          SB_SPRAM256KA ram (.ADDRESS(in[45:32]), .DATAIN(in[31:16]), .MASKWREN(in[5:2] | in[13:10]), .WREN(&in[8:6]),
+            .CHIPSELECT(in[9] | in[0]), .CLOCK(clk), .STANDBY(1'b0), .SLEEP(1'b0), .POWEROFF(1'b1), .DATAOUT(out));
         endmodule";
     let sandbox = Sandbox::with(&[("ram.v", netlist)]);
     let arguments = ["-DNO_ICE40_DEFAULT_ASSIGNMENTS", "ram.v", &yosys_model("ice40/cells_sim.v")];
-    Testbench { cycles: 1500, ..Testbench::new("ram", 32, 16) }.record(&sandbox, &arguments, "vcd");
+    Testbench { addresses: &[(32, 14)], cycles: 5000, ..Testbench::new("ram", 46, 16) }
+        .record(&sandbox, &arguments, "vcd");
     assert_eq!(difference(&sandbox, "ram.v", &[]), None);
+}
+
+/// Waveforms cannot tell if all ports have one wrong order of address pins. Sites' names can.
+#[test]
+fn each_address_pin_reads_the_word_that_the_sites_name() {
+    let proasic3 = |ports: &[(&str, usize, &str)]| -> String {
+        ports.iter().map(|&(name, width, bus)| pins(name, width, bus, 0)).collect()
+    };
+    let dual_port = format!(
+        "RAM4K9 ram ({} .DOUTA0(q[0]), .WIDTHA0(1'b1), .WIDTHA1(1'b1), .BLKA(1'b0), .WENA(1'b1), .BLKB(1'b1), .CLKA(clk), .RESET(1'b1))",
+        proasic3(&[("ADDRA", 9, "at")])
+    );
+    let two_port = format!(
+        "RAM512X18 ram ({} .RD0(q[0]), .RW0(1'b1), .RW1(1'b0), .WW0(1'b1), .WW1(1'b0), .REN(1'b0), .WEN(1'b1), .RCLK(clk), .RESET(1'b1))",
+        proasic3(&[("RADDR", 9, "at")])
+    );
+    let xilinx = |class: &str, first: &str| {
+        format!(
+            "{class} #(.READ_WIDTH_A(9), .WRITE_WIDTH_A(9)) ram (.CLKARDCLK(clk), .ENARDEN(1'b1), .ADDRARDADDR({{{first}at, 3'b0}}), .DOADO(q))"
+        )
+    };
+    for (cell, address_bits, latency) in [
+        (&*dual_port, 9, 1),
+        (&two_port, 9, 1),
+        (&xilinx("RAMB18E1", ""), 11, 1),
+        (&xilinx("RAMB36E1", "1'b1, "), 12, 1),
+        ("RAM64M ram (.WCLK(clk), .WE(1'b0), .ADDRA(at), .DOA(q[0]))", 6, 0),
+        ("RAM128X1D ram (.WCLK(clk), .WE(1'b0), .DPRA(at), .DPO(q[0]))", 7, 0),
+        ("TRELLIS_DPR16X4 ram (.WCK(clk), .WRE(1'b0), .RAD(at), .DO(q[3:0]))", 4, 0),
+        ("SB_RAM40_4K ram (.RCLK(clk), .RE(1'b1), .RADDR({3'b0, at}), .RDATA(q))", 8, 1),
+        (
+            "SB_SPRAM256KA ram (.CLOCK(clk), .CHIPSELECT(1'b1), .POWEROFF(1'b1), .ADDRESS(at), .DATAOUT(q))",
+            14,
+            1,
+        ),
+    ] {
+        let width = if cell.starts_with("RAMB36") { 32 } else { 16 };
+        let netlist = format!(
+            "module top (input clk, input [{address_bits}-1:0] at, output y);
+               wire [{width}-1:0] q; {cell}; assign y = q[0];
+             endmodule"
+        );
+        // Cycle k reads word 2^k, whose first bit was upset in cycle 0.
+        let words = || (0..address_bits).map(|pin| 1 << pin);
+        let vectors: String = words().map(|word| format!("{word}\n")).collect();
+        let faults: String = words().map(|word| format!("ram[{word}][0],0\n")).collect();
+        let sandbox = Sandbox::with(&[
+            ("top.v", &netlist),
+            ("v.csv", &format!("at\n{vectors}0")),
+            ("f.csv", &format!("site,cycle\n{faults}")),
+        ]);
+        let records =
+            sandbox.exported("run top.v --model seu --vectors v.csv --fault-list f.csv", &[]);
+        let seen = records.lines().skip(1).map(|row| row.split(',').nth(4).unwrap().parse().ok());
+        let expected = (0..address_bits).map(|pin| Some(pin + latency));
+        assert_eq!(seen.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "{cell}");
+    }
 }
 
 #[test]

@@ -43,12 +43,13 @@ fn the_counter_gives_its_exact_figures() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn every_benchmark_gives_its_exact_counts() {
-    let Some(table) = shared("reference/exhaustive-counts.csv") else { return };
+    let table = shared("reference/exhaustive-counts.csv");
     let mut checked = 0;
     for row in csv::Reader::from_path(table).unwrap().records().map(Result::unwrap) {
-        let mut campaign = Campaign::for_netlist(shared(&row[0]));
-        campaign.workload.vectors = shared(&row[1]).map(Into::into);
+        let mut campaign = Campaign::for_netlist([shared(&row[0])]);
+        campaign.workload.vectors = Some(shared(&row[1]).into());
         campaign.faults.model = Model::from_str(&row[2], false).unwrap();
         campaign.faults.duration = row[2].starts_with("stuck").then(|| row[3].parse().unwrap());
         campaign.faults.set_sampling(Sampling::Exhaustive);

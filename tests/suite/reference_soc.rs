@@ -4,8 +4,9 @@ use crate::soc::{self, CaseAttributes};
 use crate::support::{Sandbox, shared};
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn the_soc_is_laid_out_with_the_ram_and_the_attributes_that_are_asked_for() {
-    let Some(reference) = shared("reference/soc") else { return };
+    let reference = shared("reference/soc");
     let sandbox = Sandbox::new();
     for (attributes, is_kept) in [(CaseAttributes::Kept, true), (CaseAttributes::Removed, false)] {
         soc::lay_out(&reference, sandbox.path("."), 1, attributes).unwrap();

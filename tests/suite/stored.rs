@@ -9,7 +9,7 @@ use crate::collector::Board;
 use crate::support::{Sandbox, assert_same_lines};
 
 /// A copy of the files of version 1.
-fn first_version() -> Sandbox {
+pub fn first_version() -> Sandbox {
     let sandbox = Sandbox::new();
     let files = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/version-1/.");
     sandbox.tool("cp", &["-r", "--no-preserve=mode", files, "."]);

@@ -1,6 +1,6 @@
 //! What the tests share.
 
-use std::io::Write;
+use std::collections::BTreeMap;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -27,18 +27,16 @@ pub fn sample(name: &str) -> String {
     format!("{}/tests/samples/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The path of a file in the folder that `SABOT_SHARED` names. Without one, the test says that
-/// it is skipped, where the test runner cannot hide it.
-pub fn shared(file: &str) -> Option<String> {
-    let Some(folder) = std::env::var_os("SABOT_SHARED").filter(|folder| !folder.is_empty()) else {
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        let message = format!("SKIPPED {test}: SABOT_SHARED is not set\n");
-        std::io::stderr().write_all(message.as_bytes()).unwrap();
-        return None;
-    };
+/// The path of a file in the folder that `SABOT_SHARED` names. A test that calls this is marked
+/// `#[ignore = "needs SABOT_SHARED"]`, and `tests/run` includes those when that is set.
+pub fn shared(file: &str) -> String {
+    let folder = std::env::var_os("SABOT_SHARED").expect("this test needs SABOT_SHARED");
     let path = Path::new(&folder).join(file);
-    Some(path.canonicalize().expect(file).to_str().unwrap().to_owned())
+    path.canonicalize().expect(file).to_str().unwrap().to_owned()
 }
+
+/// A row of CSV, by its columns' headings.
+pub type Row = BTreeMap<String, String>;
 
 /// An empty folder to run commands in.
 pub struct Sandbox(TempDir);
@@ -125,6 +123,12 @@ impl Sandbox {
     pub fn exported(&self, line: &str, values: &[&str]) -> String {
         self.sabot(&format!("{line} --out exported --force"), values);
         self.sabot("export exported", &[])
+    }
+
+    /// The rows of the CSV that `sabot` prints.
+    pub fn rows(&self, line: &str) -> Vec<Row> {
+        let printed = self.sabot(line, &[]);
+        csv::Reader::from_reader(printed.as_bytes()).deserialize().map(Result::unwrap).collect()
     }
 
     /// Holds the harness in `folder` to all of Verilator's warnings.

@@ -30,8 +30,9 @@ fn defparams_port_aliases_and_modules_in_several_files() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn a_vivado_netlist() {
-    let Some(netlist) = shared("corpus/xilinx/uart_transmitter_tb_time_synth.v") else { return };
+    let netlist = shared("corpus/xilinx/uart_transmitter_tb_time_synth.v");
     let wrapper = "module top (input clk, input [15:0] in, output [1:0] out);
           uart_transmitter dut (.clk(clk), .reset(&in[15:2]), .Tx_DATA(in[7:0]), .baud_select(3'd7),
             .Tx_WR(in[8]), .Tx_EN(1'b1), .TxD(out[0]), .Tx_BUSY(out[1]));

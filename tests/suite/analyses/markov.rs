@@ -12,8 +12,9 @@ fn solve(model: &str, flags: &str) -> Value {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn sift_fails_as_the_reference_says_within_close_bounds() {
-    let Some(path) = shared("reference/sift.mod") else { return };
+    let path = shared("reference/sift.mod");
     let points = solve(&std::fs::read_to_string(path).unwrap(), "--time 1h,10h,100h");
     for (index, printed) in ["3.242e-9", "2.099e-6", "1.749e-3"].into_iter().enumerate() {
         let total = &points[index]["failure_probability"];
@@ -29,8 +30,9 @@ fn sift_fails_as_the_reference_says_within_close_bounds() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn the_memos_appendix_c_runs_once_its_slip_is_mended() {
-    let Some(path) = shared("papers/butler-1987-sift-transients.txt") else { return };
+    let path = shared("papers/butler-1987-sift-transients.txt");
     let memo = std::fs::read_to_string(path).unwrap();
     let listing = memo
         .split_once("SURE Model")

@@ -100,8 +100,9 @@ fn the_mass_past_the_longest_duration_goes_to_it() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn the_moments_feed_a_markov_model() {
-    let Some(model) = shared("reference/sift.mod") else { return };
+    let model = shared("reference/sift.mod");
     let line = "transients {} --memo --mix uniform:0..2ms --markov {} --time 100h";
     let found = Sandbox::new().json(line, &[&example("sift-injections.csv"), &model]);
     // The reference model has p_R to three figures.

@@ -3,26 +3,28 @@
 use super::{assert_near, assert_rounds_to, assert_says, example, netlist, number};
 use crate::support::{Sandbox, shared};
 
-#[test]
-fn the_reports_intervals_follow_from_its_counts() {
-    let first = (
-        Some(example("programs.csv")),
-        "3338.7 2904.7 3772.6 4794.0 4644.5 4943.5 1567.0 1312.6 1821.4",
-    );
-    let second = (
-        shared("reference/weighted-programs-b.csv"),
-        "8949.3 8237.4 9661.3 779.2 534.0 1024.5 80.8 -336.6 498.2",
-    );
-    for (file, printed) in [first, second] {
-        let Some(file) = file else { continue };
-        let found = Sandbox::new().json("units {}", &[&file]);
-        for (index, printed) in printed.split(' ').enumerate() {
-            assert_rounds_to(
-                &found["units"][index / 3]["cross_section"][["estimate", "low", "high"][index % 3]],
-                printed,
-            );
-        }
+/// `printed` has each unit's estimate and the ends of its interval.
+fn assert_gives_intervals(file: &str, printed: &str) {
+    let found = Sandbox::new().json("units {}", &[file]);
+    for (index, printed) in printed.split(' ').enumerate() {
+        assert_rounds_to(
+            &found["units"][index / 3]["cross_section"][["estimate", "low", "high"][index % 3]],
+            printed,
+        );
     }
+}
+
+#[test]
+fn the_reports_first_intervals_follow_from_its_counts() {
+    let printed = "3338.7 2904.7 3772.6 4794.0 4644.5 4943.5 1567.0 1312.6 1821.4";
+    assert_gives_intervals(&example("programs.csv"), printed);
+}
+
+#[test]
+#[ignore = "needs SABOT_SHARED"]
+fn the_reports_second_intervals_follow_from_its_counts() {
+    let printed = "8949.3 8237.4 9661.3 779.2 534.0 1024.5 80.8 -336.6 498.2";
+    assert_gives_intervals(&shared("reference/weighted-programs-b.csv"), printed);
 }
 
 /// At the mean of the duty factors, the fit is the mean of the counts, and its error is s/√n.

@@ -49,10 +49,11 @@ fn records_are_the_same_with_any_threads_from_their_folder_and_from_a_list() {
 
 /// Where many pulses share a cycle, those that its golden waveforms mask are not followed.
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn a_pulse_ends_alike_among_many_and_among_few() {
     let delays = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/pulses/delays.csv");
     for (netlist, period) in [("itc99/b14", "4.2ns"), ("iscas89/s5378", "2.1ns")] {
-        let Some(netlist) = shared(&format!("corpus/{netlist}.bench")) else { return };
+        let netlist = shared(&format!("corpus/{netlist}.bench"));
         let sandbox = Sandbox::new();
         let line = format!("run {{}} --delays {{}} --model set --period {period} --cycles 100");
         let many = format!("{line} --width 0.07ns,0.15ns,0.5ns --faults 40000");
@@ -65,7 +66,7 @@ fn a_pulse_ends_alike_among_many_and_among_few() {
     }
 }
 
-fn run_real(netlist: &str, sdf: &str, library: &str, flags: &str) -> Option<(Value, String)> {
+fn run_real(netlist: &str, sdf: &str, library: &str, flags: &str) -> (Value, String) {
     let (mut line, mut files) = (format!("run {{}} --model set --json {flags}"), vec![netlist]);
     for (flag, file) in
         [("--sdf", sdf), ("--lib", library)].into_iter().filter(|(_, f)| !f.is_empty())
@@ -73,17 +74,17 @@ fn run_real(netlist: &str, sdf: &str, library: &str, flags: &str) -> Option<(Val
         line += &format!(" {flag} {{}}");
         files.push(file);
     }
-    let files =
-        files.iter().map(|file| shared(&format!("corpus/{file}"))).collect::<Option<Vec<_>>>()?;
+    let files = files.iter().map(|file| shared(&format!("corpus/{file}"))).collect::<Vec<_>>();
     let (summary, warnings) =
         Sandbox::new().ends(0, &line, &files.iter().map(String::as_str).collect::<Vec<_>>());
     let summary: Value = serde_json::from_str(&summary).unwrap();
     assert!(summary["failure"].as_u64() > Some(0), "{netlist}");
     assert!(summary["delays"]["zero"] == 0 && !warnings.contains("no match"), "{warnings}");
-    Some((summary, warnings))
+    (summary, warnings)
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn sdf_files_of_libero_vivado_and_opensta_time_every_cell() {
     for (netlist, sdf, library, flags, cells) in [
         ("proasic3/ball_avionics/clock_div_26MHZ_1MHZ_ba", "sdf", "", "--reset RESET", 77),
@@ -94,9 +95,7 @@ fn sdf_files_of_libero_vivado_and_opensta_time_every_cell() {
             ["v", sdf].map(|end| format!("{netlist}.{end}")),
             format!("{flags} --width 2ns --cycles 200"),
         );
-        let Some((summary, warnings)) = run_real(&files[0], &files[1], library, &flags) else {
-            return;
-        };
+        let (summary, warnings) = run_real(&files[0], &files[1], library, &flags);
         assert_eq!(summary["delays"]["sdf"], cells);
         // It samples one of its clocks with another.
         assert_eq!(
@@ -108,6 +107,7 @@ fn sdf_files_of_libero_vivado_and_opensta_time_every_cell() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
 fn real_liberty_files_time_every_cell() {
     for (netlist, library) in [
         ("osu/map9v3.v", "osu018_stdcells.lib"),
@@ -116,9 +116,7 @@ fn real_liberty_files_time_every_cell() {
         ("ihp-sg13g2/tt_um_htfab_latch_test.v", "sg13g2_stdcell_typ_1p20V_25C.lib"),
     ] {
         let flags = "--width 2ns --cycles 100 --faults 3000";
-        let Some((summary, _)) = run_real(netlist, "", &format!("liberty/{library}"), flags) else {
-            return;
-        };
+        let (summary, _) = run_real(netlist, "", &format!("liberty/{library}"), flags);
         assert!(summary["delays"]["liberty"].as_u64() > Some(30), "{netlist}");
     }
 }
