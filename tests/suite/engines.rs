@@ -87,7 +87,7 @@ fn a_broken_saboteur_fails_verify_at_the_first_fault_that_it_spoils() {
     assert!(sandbox.sabot("verify harness", &[]).contains("agree on all 2,000 records"));
 
     // The saboteur of `lb05`, whose index is 12, never strikes.
-    let enable = ".enable_i(columns_i[4]), .fault_i(rows_i[1])";
+    let enable = ".enable_i(columns_i[4]),\n    .fault_i(rows_i[1])";
     sandbox.edit("harness/sabot_faulty.v", enable, ".enable_i(1'b0), .fault_i(rows_i[1])");
     let records = sandbox.exported("run harness", &[]);
     let is_spoilt = |(_, row): &(usize, &str)| row.starts_with("lb05,") && !row.contains("masked");

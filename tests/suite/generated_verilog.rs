@@ -41,6 +41,19 @@ fn the_counter_is_clean_in_each_mode() {
 }
 
 #[test]
+fn the_templates_have_short_lines_and_a_signal_on_each_line_of_a_port_map() {
+    let patterns = ["hdl-templates/**/*.j2", "constraints/*.j2"];
+    let found = patterns.map(|own| glob::glob(&format!("{}/{own}", env!("CARGO_MANIFEST_DIR"))));
+    let paths: Vec<_> = found.into_iter().flat_map(Result::unwrap).map(Result::unwrap).collect();
+    assert!(paths.len() > 40);
+    for path in paths {
+        for line in std::fs::read_to_string(&path).unwrap().lines() {
+            assert!(line.len() <= 120 && !line.contains("), ."), "{}: {line}", path.display());
+        }
+    }
+}
+
+#[test]
 fn derived_clocks_and_latches_are_clean() {
     check(&Sandbox::new(), "{}", &[&design("clocking.v")]);
     check(&Sandbox::new(), "{} --model seu", &[&design("clocking.v")]);

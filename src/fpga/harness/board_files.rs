@@ -3,7 +3,7 @@
 use minijinja::context;
 use minijinja::value::{Serde, Value, merge_maps};
 
-use super::Manifest;
+use super::manifest::Manifest;
 use super::names::quoted;
 use crate::base::diagnostic::Result;
 use crate::base::templates::{self, embedded};

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::Subject;
 use super::kept_macros::Instance;
 use super::names::{Identifiers, quoted};
-use crate::design::cells::Operator;
-use crate::design::circuit::{Circuit, ClockSignal, Macro, Macros, Node, NodeId};
+use super::subject::Subject;
+use super::term::Term;
+use crate::design::circuit::{Circuit, Macro, Macros, Node, NodeId};
 use crate::design::sites::StoredBit;
 
 /// Logic that nests deeper than this gets a wire of its own.
@@ -52,34 +52,6 @@ struct Saboteur {
     name: String,
     class: String,
     instance: String,
-}
-
-#[derive(Clone, Serialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
-pub(super) enum Term {
-    Constant {
-        level: bool,
-    },
-    Input {
-        bit: u32,
-    },
-    Clock {
-        signal: ClockSignal,
-    },
-    Not {
-        operand: Box<Term>,
-    },
-    Gate {
-        operator: Operator,
-        operands: Vec<Term>,
-    },
-    Select {
-        select: Box<Term>,
-        one: Box<Term>,
-        zero: Box<Term>,
-    },
-    #[serde(untagged)]
-    Name(String),
 }
 
 struct Builder<'a> {

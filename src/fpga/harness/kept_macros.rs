@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::copy::Term;
+use super::term::Term;
 use crate::design::cells::{CellType, Function, Library};
 use crate::design::circuit::{Macro, MacroPin, Macros, NodeId};
 

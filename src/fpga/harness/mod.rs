@@ -5,27 +5,28 @@ mod copy;
 mod decoder;
 mod faults;
 mod kept_macros;
+mod manifest;
 mod names;
 mod parameters;
 mod pulses;
 mod render;
+mod subject;
+mod term;
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
-use crate::campaign::{Campaign, MIN_CLOCKS_PER_BIT, Reporting, can_carry};
-use crate::design::circuit::{CellView, Circuit};
-use crate::design::workload::Workload;
+use crate::campaign::{Campaign, MIN_CLOCKS_PER_BIT, can_carry};
 use crate::fpga::board::Board;
-use crate::fpga::link::{DesignId, Peer, frame};
+use crate::fpga::link::frame;
 use crate::plan::Plan;
 use crate::results::destination::{
     Archive, Destination, FolderKind, damaged, read_marker, write_json,
 };
 pub(crate) use board_files::names as board_file_names;
+pub(crate) use manifest::Manifest;
 pub(crate) use render::{PULSE as PULSE_FILE, VerilogFile};
+pub(crate) use subject::Subject;
 
 pub(crate) const FOLDER: FolderKind = FolderKind {
     contents: "a harness",
@@ -35,45 +36,6 @@ pub(crate) const FOLDER: FolderKind = FolderKind {
     version: 2,
     files: &[render::FILE_NAMES, board_files::FILE_NAMES],
 };
-
-/// The contents of `manifest.json`.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Manifest {
-    version: u32,
-    sabot_version: String,
-    protocol_version: u8,
-    pub design_id: DesignId,
-    /// Of the copies of the campaign and its inputs that were written with it.
-    pub campaign_sha256: String,
-    pub clock_hz: u32,
-    pub baud: u32,
-    /// The most that one run takes.
-    clocks_per_run: u64,
-    /// What the harness sends from power-up, if it starts by itself.
-    self_start: Option<Reporting>,
-    pub board: Option<Board>,
-    /// For `set`.
-    pub pulses: Option<pulses::Pulses>,
-    /// The harness's modules. A board's own files are in `board/`.
-    pub files: Vec<String>,
-    /// The names of the bits of the circuits' `in_i`, `out_o` and `state_o`, from bit 0.
-    inputs: Vec<String>,
-    outputs: Vec<String>,
-    pub states: Vec<String>,
-    /// How many of the states are bits of the design's memories.
-    pub memory_bits: u64,
-    pub plan: Plan,
-}
-
-/// What a harness is made for.
-pub(crate) struct Subject<'a> {
-    pub circuit: &'a Circuit,
-    pub workload: &'a Workload,
-    /// Present where the model has pulses.
-    pub cells: Option<&'a CellView>,
-    /// How many of the circuit's states are bits of expanded memories.
-    pub memory_bits: u64,
-}
 
 /// A harness that has been generated but not yet written.
 pub(crate) struct Generated {
@@ -152,20 +114,6 @@ impl Generated {
         }
         archive.write(&folder)?;
         Ok(Harness { folder, manifest: self.manifest })
-    }
-}
-
-impl Manifest {
-    /// What a collector must know of a board that runs this harness. Only the seed, the
-    /// number of faults and the pulses' width may differ between `plan` and the harness's own.
-    pub fn peer<'a>(&self, plan: &'a Plan) -> Peer<'a> {
-        let Self { design_id, clock_hz, baud, clocks_per_run, .. } = *self;
-        let own = &self.plan.effects.variants;
-        // A plan that differs from the harness's has one of its widths for all.
-        let chosen = plan.effects.variants.first().filter(|_| plan.effects.variants != *own);
-        let place = chosen.and_then(|chosen| own.iter().position(|own| own.value == chosen.value));
-        let width = self.pulses.as_ref().map(|_| place.map_or(0, |place| place as u8 + 1));
-        Peer { plan, design_id, clock_hz, baud, clocks_per_run, width }
     }
 }
 

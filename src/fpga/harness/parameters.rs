@@ -130,6 +130,9 @@ fn link(plan: &Plan, settings: &HarnessSettings) -> Value {
         status => frame::STATUS,
         records => frame::RECORDS,
         counts => frame::COUNTS,
+        header_bytes => frame::HEADER_BYTES,
+        number_bits => 8 * frame::NUMBER_BYTES,
+        last_bits => 8 * frame::LAST_NUMBER_BYTES,
         key_bits => KEY_BITS,
         first_command,
     }

@@ -4,8 +4,8 @@ use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
 use sha2::{Digest, Sha256};
 
-use super::Subject;
 use super::copy::CircuitCopy;
+use super::subject::Subject;
 use super::{decoder, faults, kept_macros};
 use crate::base::templates::{self, embedded};
 use crate::campaign::{HarnessSettings, PulseMaker};

@@ -16,6 +16,11 @@ pub(crate) const STATUS: u8 = 0x81;
 pub(crate) const RECORDS: u8 = 0x82;
 pub(crate) const COUNTS: u8 = 0x83;
 
+/// A fault's number on the line.
+pub(crate) const NUMBER_BYTES: usize = 5;
+/// A command gives only the low bytes of its last fault's number.
+pub(crate) const LAST_NUMBER_BYTES: usize = 3;
+
 /// The tag of what a board sends after a reset, unasked.
 pub(super) const OWN_TAG: u8 = 0;
 
@@ -25,7 +30,7 @@ const ESCAPED_END: u8 = 0xdc;
 const ESCAPED_ESCAPE: u8 = 0xdd;
 
 static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
-const HEADER_BYTES: usize = 12;
+pub(crate) const HEADER_BYTES: usize = 12;
 /// Longer than any frame, so only noise is cut off.
 const MAX_BYTES: usize = 4096;
 
@@ -49,9 +54,9 @@ pub(crate) fn command_for(report: Reporting) -> u8 {
     }
 }
 
-/// A fault's number, as the five bytes that carry it.
+/// A fault's number, as the bytes that carry it.
 pub(super) fn number_bytes(number: u64) -> impl Iterator<Item = u8> {
-    number.to_le_bytes().into_iter().take(5)
+    number.to_le_bytes().into_iter().take(NUMBER_BYTES)
 }
 
 impl Frame {

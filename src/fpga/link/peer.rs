@@ -41,7 +41,7 @@ impl Peer<'_> {
     pub(super) fn command(&self, kind: u8, tag: u8, numbers: Range<u64>) -> Frame {
         let key = key(self.plan, numbers.start).to_le_bytes().into_iter();
         let body = frame::number_bytes(numbers.end - 1)
-            .take(3)
+            .take(frame::LAST_NUMBER_BYTES)
             .chain(self.width)
             .chain(key.take(KEY_BITS as usize / 8));
         let (version, design_id) = (frame::VERSION, self.design_id);

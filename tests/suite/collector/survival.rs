@@ -110,7 +110,7 @@ fn a_check_finds_a_board_that_gives_wrong_outcomes() {
     assert!(collect(0, "--check").contains("the native engine agrees on the"));
 
     // The same edit as in the test of `verify`, which spares a build.
-    let enable = ".enable_i(columns_i[4]), .fault_i(rows_i[1])";
+    let enable = ".enable_i(columns_i[4]),\n    .fault_i(rows_i[1])";
     sandbox.edit("harness/sabot_faulty.v", enable, ".enable_i(1'b0), .fault_i(rows_i[1])");
     collect(0, "");
     let error = collect(1, "--check");
