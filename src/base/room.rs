@@ -6,6 +6,9 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::diagnostic::{Result, error};
 
+/// Advice where memory grows with the cycles.
+pub(crate) const SHORTEN_THE_RUN: &str = "shorten the run with `--cycles`, or use a larger machine";
+
 /// Less than this is not worth asking about.
 const TRIFLE: u64 = 64 << 20;
 

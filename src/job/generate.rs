@@ -37,6 +37,9 @@ impl Job {
         destination: &Destination,
         observer: &dyn Observer,
     ) -> Result<Harness> {
+        if let Some(job) = self.expanded()? {
+            return job.write_harness(campaign, board, destination, observer);
+        }
         // A harness cannot be resumed, so `resume` must not allow one to be overwritten.
         let destination = &Destination { resume: false, ..destination.clone() };
         destination.check(&harness::FOLDER)?;
@@ -54,9 +57,22 @@ impl Job {
 
     /// A harness for Verilator alone, which is never written.
     pub(super) fn harness(&self) -> Result<Generated> {
+        if let Some(job) = self.expanded()? {
+            return job.harness();
+        }
         let campaign = self.harness_campaign();
         let digest = self.archive(&campaign)?.digest();
         Generated::new(&self.subject(), &self.plan, &campaign, None, digest)
+    }
+
+    /// The same job with flip-flops for its memories, if it has any that are not.
+    fn expanded(&self) -> Result<Option<Self>> {
+        if self.circuit.memories.is_empty() {
+            return Ok(None);
+        }
+        let mut campaign = self.campaign.clone();
+        campaign.design.expand_memories = Some(u64::MAX);
+        Self::prepare(&campaign, &()).map(Some)
     }
 
     fn subject(&self) -> Subject<'_> {

@@ -4,6 +4,7 @@ pub(crate) mod cluster;
 mod collect;
 mod cross_check;
 mod generate;
+mod golden;
 mod inspect;
 mod merge;
 mod run;
@@ -14,6 +15,7 @@ mod verify_pulses;
 mod watch;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 
@@ -26,6 +28,7 @@ use crate::design::scope::Scope;
 use crate::design::sites::Sites;
 use crate::design::weights::{self, Weights};
 use crate::design::workload::{self, Workload};
+use crate::engine::native::Golden;
 use crate::engine::timing::{DelayFiles, Timing};
 use crate::plan::{Basis, Plan, fault_list};
 use crate::results::destination::Archive;
@@ -38,12 +41,16 @@ pub use run::{Engine, RunOptions};
 pub use trace::TraceOptions;
 pub use verify::{Verification, VerifyOptions};
 
+const READING: &str = "reading the design";
+
 /// A campaign whose files have been read and checked.
 pub struct Job {
     campaign: Campaign,
     pub(crate) circuit: Circuit,
     pub(crate) workload: Workload,
     pub(crate) plan: Plan,
+    /// Recorded when it is first needed.
+    golden: OnceLock<Golden>,
     /// For `set`.
     pub(crate) timing: Option<Timing>,
     /// The classes that have sites in any model.
@@ -57,13 +64,19 @@ impl Job {
     /// Reads the design, the workload and the weights. Warnings go to `observer`.
     pub fn prepare(campaign: &Campaign, observer: &dyn Observer) -> Result<Self> {
         let mut warnings = Vec::new();
-        let job = Self::read(campaign, &mut warnings);
+        observer.preparing(READING, 0, 1);
+        let job = Self::read(campaign, observer, &mut warnings);
+        observer.preparing(READING, 1, 1);
         // Warnings often explain an error.
         warnings.iter().for_each(|warning| observer.warning(warning));
         job
     }
 
-    fn read(campaign: &Campaign, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
+    fn read(
+        campaign: &Campaign,
+        observer: &dyn Observer,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
         let tables = Tables::read(campaign)?;
         let campaign = &with_listed_model(campaign, tables.fault_list.as_ref(), warnings)?;
         let scope = Scope::new(campaign)?;
@@ -86,7 +99,14 @@ impl Job {
         let mut workload = Workload::new(&circuit, campaign, warnings)?;
         let mut as_run = campaign.clone();
         workload.state_clock_phases(&circuit, &mut as_run.design.clock);
-        let (watch, cycles) = watch::prepare(&circuit, &mut workload, campaign, warnings)?;
+        let mut golden = None;
+        if circuit.roles.done.is_some() || !circuit.roles.alarms.is_empty() {
+            golden = Some(golden::record(&circuit, &workload, observer)?);
+        }
+        let outputs = golden.as_ref().map(|golden| &golden.outputs);
+        let (watch, cycles) = watch::prepare(&circuit, &mut workload, outputs, campaign, warnings)?;
+        // A pulse's simulation needs the golden run in full, up to the watchdog's end.
+        golden.take_if(|own| timing.is_some() && own.cycles() != workload.cycles());
 
         let weights = weights::weigh(
             &circuit.sites,
@@ -110,6 +130,7 @@ impl Job {
         Ok(Self {
             campaign: as_run,
             plan,
+            golden: golden.map_or_else(OnceLock::new, OnceLock::from),
             timing,
             circuit,
             workload,

@@ -75,8 +75,8 @@ impl Job {
     #[cfg(feature = "time-kernel")]
     #[doc(hidden)]
     pub fn kernel_cycles_per_second(&self, path: VectorPath) -> f64 {
-        use crate::engine::native::kernel_rate;
-        kernel_rate::cycles_per_second(&self.circuit, &self.workload.vectors, path)
+        use crate::engine::native::kernel::rate;
+        rate::cycles_per_second(&self.circuit, &self.workload.vectors, path)
     }
 
     /// The native engine, after a look at its golden run.
@@ -86,9 +86,10 @@ impl Job {
         observer: &dyn Observer,
     ) -> Result<NativeEngine<'_>> {
         self.require_sites()?;
-        let engine = NativeEngine::new(&self.circuit, &self.workload, &self.plan, path)?
+        let golden = self.golden(observer)?;
+        let engine = NativeEngine::new(&self.circuit, &self.workload, &self.plan, golden, path)?
             .with_timing(self.timing.as_ref());
-        let doubts = self.workload.doubts(&self.circuit, engine.golden_outputs());
+        let doubts = self.workload.doubts(&self.circuit, &golden.outputs);
         doubts.for_each(|doubt| observer.warning(&doubt));
         Ok(engine)
     }

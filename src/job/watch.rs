@@ -5,15 +5,16 @@ use crate::base::diagnostic::{Diagnostic, Result, counted, error, warning};
 use crate::campaign::Campaign;
 use crate::design::circuit::{Circuit, Flag};
 use crate::design::workload::Workload;
-use crate::engine::native;
 use crate::plan::{Done, Watch};
 
 const WATCHDOG_FACTOR: u32 = 3;
 
-/// Returns the golden run's length too. Under a watchdog, `workload` is made as long as that.
+/// Returns the golden run's length too. `golden` has its outputs, if there are alarms or a `done`
+/// port. Under a watchdog, `workload` is made as long as that.
 pub(super) fn prepare(
     circuit: &Circuit,
     workload: &mut Workload,
+    golden: Option<&BitRows>,
     campaign: &Campaign,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Watch, u32)> {
@@ -30,16 +31,11 @@ pub(super) fn prepare(
     let alarms = roles.alarms.iter().map(|&alarm| written(circuit, alarm)).collect();
     let mut watch = Watch { to_end: settings.watch, alarms, done: None };
     let mut cycles = workload.cycles();
-    if roles.alarms.is_empty() && roles.done.is_none() {
-        return Ok((watch, cycles));
-    }
-
-    let golden = native::golden_outputs(circuit, workload)?;
+    let Some(golden) = golden else { return Ok((watch, cycles)) };
     if let Some(flag) = roles.done {
         let port = written(circuit, flag);
-        let mut rises = (1..cycles).filter(|&cycle| {
-            is_active(&golden, flag, cycle) && !is_active(&golden, flag, cycle - 1)
-        });
+        let mut rises = (1..cycles)
+            .filter(|&cycle| is_active(golden, flag, cycle) && !is_active(golden, flag, cycle - 1));
         let rise = rises.next().ok_or_else(|| {
             error!(
                 "`{port}` never becomes active in the golden run of {}",
@@ -66,7 +62,7 @@ pub(super) fn prepare(
     }
     for &alarm in &roles.alarms {
         let name = &circuit.outputs[alarm.output].name;
-        match (0..cycles).filter(|&cycle| is_active(&golden, alarm, cycle)).count() {
+        match (0..cycles).filter(|&cycle| is_active(golden, alarm, cycle)).count() {
             0 => {}
             all if all == cycles as usize => {
                 let other = u8::from(!alarm.active_level);

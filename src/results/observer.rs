@@ -15,6 +15,10 @@ pub trait Observer: Sync {
     /// A slow stage, such as a Verilator build, begins.
     fn status(&self, message: &str) {}
 
+    /// A `stage` before the first fault, such as the golden run, has done so much of its `total`.
+    /// The total is 1 where its work cannot be counted. It has ended when `done` is the total.
+    fn preparing(&self, stage: &str, done: u64, total: u64) {}
+
     /// `done` faults have been run, of `planned`. With a margin, `planned` grows.
     fn progress(&self, done: u64, planned: u64) {}
 

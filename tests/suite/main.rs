@@ -28,6 +28,7 @@ mod plain_simulator;
 mod pulses;
 mod random_circuits;
 mod random_designs;
+mod random_memories;
 mod reference;
 mod reference_soc;
 mod rtl;

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 use sabot::{Campaign, Job, Model, Outcome, Record, RunOptions, Sampling, VectorPath};
 
 use crate::plain_simulator::{Action, Cell, Design, Fault, Run};
@@ -12,6 +14,8 @@ use crate::support::{Sandbox, run};
 
 const DURATIONS: [usize; 3] = [1, 4, usize::MAX];
 const SCRUB: usize = 5;
+const MODELS: &[Model] =
+    &[Model::Flip, Model::Seu, Model::Stuck0, Model::Stuck1, Model::Mbu, Model::Lut];
 
 /// What a campaign watches for. The last output is `done`, and the one before it the alarm.
 #[derive(Debug)]
@@ -146,6 +150,59 @@ fn faults(design: &Design, job: &Job, model: Model, is_varied: bool, record: Rec
     cells.into_iter().map(|cell| Fault { action, cell, cycles: cycle..end }).collect()
 }
 
+/// Runs `crowd` faults, or all, and holds each record against the plain simulator.
+fn check(
+    design: &Design,
+    model: Model,
+    wishes: [bool; 3],
+    crowd: Option<u64>,
+    options: RunOptions,
+) -> Result<(), TestCaseError> {
+    let sandbox = Sandbox::new();
+    let mut campaign = campaign(design, &sandbox);
+    let rules = Rules::new(design, wishes, &mut campaign);
+    let sites: usize = design
+        .cells
+        .iter()
+        .map(|cell| match (model, cell) {
+            (Model::Lut, Cell::Lut(..)) => 8,
+            (Model::Seu | Model::Mbu, Cell::Storage(_)) => 1,
+            (Model::Lut | Model::Seu | Model::Mbu, _) => 0,
+            _ => 1,
+        })
+        .sum();
+    prop_assume!(sites > 0);
+    let settings = &mut campaign.faults;
+    settings.model = model;
+    settings.set_sampling(crowd.map_or(Sampling::Exhaustive, Sampling::Count));
+    let varied = |values: &str| crowd.and(values.parse().ok());
+    match model {
+        Model::Stuck0 | Model::Stuck1 => settings.duration = varied("1,4,permanent"),
+        Model::Lut => settings.scrub = crowd.and((SCRUB as u32).try_into().ok()),
+        Model::Mbu => {
+            let rows: String =
+                storage(design).iter().map(|cell| format!("all,c{cell}\n")).collect();
+            sandbox.write("groups.csv", format!("group,site\n{rows}"));
+            (settings.groups, settings.size) = (Some(sandbox.path("groups.csv")), varied("1,2,3"));
+        }
+        _ => {}
+    }
+    let (job, _, records) = run(&campaign, options);
+
+    let fault_cycles = rules.done.map_or(rules.cycles, |(_, cycle)| cycle + 1);
+    prop_assert_eq!(records.len() as u64, crowd.unwrap_or((sites * fault_cycles) as u64));
+    let (golden, mut judged) = (design.run(&[], rules.cycles), HashMap::new());
+    for record in records {
+        let expected = judged.entry(record.fault).or_insert_with(|| {
+            let faults = faults(design, &job, model, crowd.is_some(), record);
+            rules.judge(&golden, &design.run(&faults, rules.cycles), &faults[0])
+        });
+        let verilog = || sandbox.read("random.v");
+        prop_assert_eq!(&Verdict::of(record), expected, "{:?}\n{:?}\n{}", record, rules, verilog());
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 2000,
@@ -159,53 +216,43 @@ proptest! {
         seed: u64,
         size in 1..48usize,
         any_clocking: bool,
-        model in proptest::sample::select(
-            &[Model::Flip, Model::Seu, Model::Stuck0, Model::Stuck1, Model::Mbu, Model::Lut][..]
-        ),
+        model in proptest::sample::select(MODELS),
         wishes in proptest::array::uniform3(proptest::bool::weighted(0.35)),
         // So many that they crowd several batches, which are then repacked.
         crowd in proptest::option::weighted(0.3, 5_000..20_000u64),
         threads in 1..4usize,
         path in proptest::sample::select(VectorPath::available()),
     ) {
-        let (design, sandbox) = (random_design(seed, size, any_clocking), Sandbox::new());
-        let mut campaign = campaign(&design, &sandbox);
-        let rules = Rules::new(&design, wishes, &mut campaign);
-        let sites: usize = design.cells.iter().map(|cell| match (model, cell) {
-            (Model::Lut, Cell::Lut(..)) => 8,
-            (Model::Seu | Model::Mbu, Cell::Storage(_)) => 1,
-            (Model::Lut | Model::Seu | Model::Mbu, _) => 0,
-            _ => 1,
-        }).sum();
-        prop_assume!(sites > 0);
-        let settings = &mut campaign.faults;
-        settings.model = model;
-        settings.set_sampling(crowd.map_or(Sampling::Exhaustive, Sampling::Count));
-        let varied = |values: &str| crowd.and(values.parse().ok());
-        match model {
-            Model::Stuck0 | Model::Stuck1 => settings.duration = varied("1,4,permanent"),
-            Model::Lut => settings.scrub = crowd.and((SCRUB as u32).try_into().ok()),
-            Model::Mbu => {
-                let rows: String = storage(&design).iter().map(|cell| format!("all,c{cell}\n")).collect();
-                sandbox.write("groups.csv", format!("group,site\n{rows}"));
-                (settings.groups, settings.size) = (Some(sandbox.path("groups.csv")), varied("1,2,3"));
-            }
-            _ => {}
-        }
         let mut options = RunOptions::default();
         (options.threads, options.vector_path) = (threads.try_into().ok(), Some(path));
-        let (job, _, records) = run(&campaign, options);
+        check(&random_design(seed, size, any_clocking), model, wishes, crowd, options)?;
+    }
+}
 
-        let fault_cycles = rules.done.map_or(rules.cycles, |(_, cycle)| cycle + 1);
-        prop_assert_eq!(records.len() as u64, crowd.unwrap_or((sites * fault_cycles) as u64));
-        let (golden, mut judged) = (design.run(&[], rules.cycles), HashMap::new());
-        for record in records {
-            let expected = judged.entry(record.fault).or_insert_with(|| {
-                let faults = faults(&design, &job, model, crowd.is_some(), record);
-                rules.judge(&golden, &design.run(&faults, rules.cycles), &faults[0])
-            });
-            let verilog = || sandbox.read("random.v");
-            prop_assert_eq!(&Verdict::of(record), expected, "{:?}\n{:?}\n{}", record, rules, verilog());
-        }
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 60,
+        rng_seed: RngSeed::Fixed(2026),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    })]
+
+    /// In the shorter workload each lane is at a cycle of its own, and the longer one's golden run
+    /// is recorded in segments.
+    #[test]
+    fn so_is_every_record_of_few_faults_in_a_long_workload(
+        seed: u64,
+        size in 8..32usize,
+        any_clocking: bool,
+        model in proptest::sample::select(MODELS),
+        [to_end, alarm] in proptest::array::uniform2(proptest::bool::weighted(0.2)),
+        (cycles, faults) in proptest::sample::select(&[(600, 400), (9_500, 12)][..]),
+    ) {
+        let mut design = random_design(seed, size, any_clocking);
+        let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+        let vector = |_| (0..design.inputs).map(|_| random.random()).collect();
+        design.vectors = (0..cycles).map(vector).collect();
+        check(&design, model, [to_end, alarm, false], Some(faults), RunOptions::default())?;
     }
 }

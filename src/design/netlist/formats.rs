@@ -11,7 +11,7 @@ use crate::campaign::{DesignSettings, Model};
 use crate::design::cells::Library;
 
 /// Up to this many bits, flip-flops are simulated faster than an array is.
-const TINY_MEMORY: u64 = u64::MAX;
+const TINY_MEMORY: u64 = 256;
 
 /// What reading a design gives.
 pub(crate) struct Design {

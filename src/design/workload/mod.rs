@@ -6,6 +6,7 @@ mod signals;
 mod vectors;
 mod waveform;
 
+use crate::base::room;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -118,6 +119,14 @@ impl Workload {
                 let free = probabilities.iter().zip(&levels).filter(|(_, level)| level.is_none());
                 let chances = free.map(|(probability, _)| Chance::new(probability.unwrap_or(0.5)));
                 let random = Random::new(settings.seed, chances.collect());
+                // The golden run's outputs count here too, so that the refusal comes at once.
+                let widths = [inputs.bits.len(), circuit.outputs.len()];
+                let bytes = widths.iter().map(|&width| BitRows::bytes_for(width, length)).sum();
+                room::check(&format!("a run of {length} cycles"), bytes).map_err(|error| {
+                    error
+                        .at(campaign.locate(&["workload", "cycles"], &length.to_string()))
+                        .help(room::SHORTEN_THE_RUN)
+                })?;
                 (random.vectors(&levels, length), Some(random))
             }
         };
@@ -166,8 +175,7 @@ impl Workload {
 
     /// Makes a run so many `cycles` long, with the last vector held if need be.
     pub fn resize(&mut self, cycles: u32) -> Result<()> {
-        let bytes = BitRows::bytes_for(self.levels.len(), cycles.into());
-        if cycles > MAX_CYCLES || bytes > MAX_BYTES {
+        if cycles > MAX_CYCLES {
             return Err(error!("a run cannot be {cycles} cycles long").help("lower `--watchdog`"));
         }
         self.last_vector = self.last_vector.min(cycles - 1);

@@ -44,9 +44,10 @@ impl Random {
     }
 
     pub(super) fn vectors(&self, levels: &[Option<bool>], cycles: u64) -> BitRows {
-        let mut vectors = BitRows::new(levels.len());
-        let mut prngs = self.prngs.clone();
-        for _ in 0..cycles {
+        // With nothing to draw, one row stands for all.
+        let rows = if self.chances.is_empty() { 1 } else { cycles as usize };
+        let (mut vectors, mut prngs) = (BitRows::zeroed(levels.len(), rows), self.prngs.clone());
+        for row in 0..rows {
             let mut bits = prngs.iter_mut().flat_map(|prng| {
                 let drawn = prng.draw(BITS_PER_PRNG as u32) as u32;
                 (0..BITS_PER_PRNG).map(move |position| drawn >> position & 1)
@@ -56,8 +57,13 @@ impl Random {
                     (0..chance.bits).zip(&mut bits).map(|(position, bit)| bit << position).sum();
                 number >= chance.threshold
             });
-            vectors.push(levels.iter().map(|level| level.or_else(|| drawn.next()) == Some(true)));
+            let words = vectors.words_mut(row);
+            for (bit, level) in levels.iter().enumerate() {
+                words[bit / 64] |=
+                    u64::from(level.or_else(|| drawn.next()) == Some(true)) << (bit % 64);
+            }
         }
+        vectors.resize(cycles as usize);
         vectors
     }
 }

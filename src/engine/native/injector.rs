@@ -2,7 +2,10 @@
 
 use super::NativeEngine;
 use super::batch::Batch;
-use super::program::Strike;
+use super::golden::Flipped;
+use super::kernel::{Lanes, Strike};
+use super::runs::Runs;
+use crate::design::sites::StoredBit;
 use crate::engine::timing::Aftermath;
 use crate::plan::stream::{Arrivals, Fault};
 
@@ -36,14 +39,20 @@ pub(super) struct Injector<'a> {
 
 impl Injector<'_> {
     /// Does to `lane` what the run with this first `fault` needs in `cycle`, and says whether
-    /// it will need more in a later one.
+    /// it will need more in a later one. `contents` are the golden run's words.
     #[inline(always)]
-    pub fn inject(&mut self, fault: Fault, batch: &mut Batch, lane: usize, cycle: u32) -> bool {
+    pub fn inject(
+        &mut self,
+        fault: Fault,
+        (batch, lane): (&mut Batch, usize),
+        cycle: u32,
+        contents: &[u32],
+    ) -> bool {
         let (engine, run) = (self.engine, batch.runs[lane] as usize);
         let upsets_storage = engine.plan.model.upsets_storage();
         match &mut self.extra {
             Extra::Nothing if upsets_storage => {
-                engine.upset(fault, batch, lane);
+                engine.upset(fault, batch, lane, contents);
                 false
             }
             Extra::Nothing => {
@@ -66,7 +75,7 @@ impl Injector<'_> {
                 }
                 while let Some(fault) = series.next.filter(|fault| fault.cycle == cycle) {
                     match series.active.iter().position(|&site| site == fault.site) {
-                        _ if upsets_storage => engine.upset(fault, batch, lane),
+                        _ if upsets_storage => engine.upset(fault, batch, lane, contents),
                         None => series.active.push(fault.site),
                         Some(_) if engine.plan.model.stuck_level().is_some() => {}
                         Some(inverted_twice) => _ = series.active.swap_remove(inverted_twice),
@@ -91,6 +100,18 @@ impl Injector<'_> {
             }
     }
 
+    /// The lanes whose faults act alike in every cycle from now on.
+    pub fn permanent(&self, batch: &Batch, runs: &Runs) -> Lanes {
+        let (plan, mut permanent) = (self.engine.plan, Lanes::default());
+        batch.busy.for_each(|lane| {
+            let end = plan.end_of(runs.faults[batch.runs[lane] as usize]);
+            if matches!(self.extra, Extra::Nothing) && end >= plan.longest_run() {
+                permanent.toggle(lane);
+            }
+        });
+        permanent
+    }
+
     /// A number that two runs with more faults to come share only if those are the same.
     #[inline(always)]
     pub fn faults_to_come(&self, fault: Fault) -> Option<u64> {
@@ -101,9 +122,39 @@ impl Injector<'_> {
 
 impl NativeEngine<'_> {
     #[inline(always)]
-    fn upset(&self, fault: Fault, batch: &mut Batch, lane: usize) {
-        for site in self.plan.effects.group_of(fault, self.upset_states.len()) {
-            batch.differences[self.upset_states[site as usize] as usize].toggle(lane);
+    fn upset(&self, fault: Fault, batch: &mut Batch, lane: usize, contents: &[u32]) {
+        for site in self.plan.effects.group_of(fault, self.circuit.sites.len()) {
+            match self.stored_bit(site) {
+                StoredBit::State(state) => batch.differences[state as usize].toggle(lane),
+                StoredBit::Memory { memory, bit } => {
+                    let (word, bits) = self.golden.banks.locate(memory, bit);
+                    batch.memories.flip(lane, Flipped { word, bits }, contents);
+                }
+            }
+        }
+    }
+
+    /// Whether all the bits that `fault` upsets are in memories. `flipped` then gets them.
+    pub(super) fn upsets_only_words(&self, fault: Fault, flipped: &mut Vec<Flipped>) -> bool {
+        flipped.clear();
+        for site in self.plan.effects.group_of(fault, self.circuit.sites.len()) {
+            let StoredBit::Memory { memory, bit } = self.stored_bit(site) else { return false };
+            let (word, bits) = self.golden.banks.locate(memory, bit);
+            flipped.push(Flipped { word, bits });
+        }
+        flipped.sort_unstable();
+        flipped.dedup_by(|later, kept| {
+            kept.bits |= if later.word == kept.word { later.bits } else { 0 };
+            later.word == kept.word
+        });
+        true
+    }
+
+    #[inline(always)]
+    fn stored_bit(&self, site: u32) -> StoredBit {
+        match self.upset_states.get(site as usize) {
+            Some(&state) => StoredBit::State(state),
+            None => self.circuit.sites.stored_bit(site).expect("an upset's sites are stored bits"),
         }
     }
 

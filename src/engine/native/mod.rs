@@ -2,24 +2,26 @@
 
 mod batch;
 mod golden;
-mod graph;
 mod injector;
 mod judge;
-#[cfg(feature = "time-kernel")]
-pub(crate) mod kernel_rate;
-mod lanes;
-mod opcodes;
-mod program;
+pub(crate) mod kernel;
+mod memory;
 mod pulses;
 mod relay;
+mod repack;
 mod runs;
 mod shares;
+mod sleep;
+mod staggered;
+mod standstill;
+mod step;
 mod sweep;
-mod vector_path;
+#[cfg(test)]
+mod tests;
 
+use crate::design::sites::StoredBit;
 use std::ops::Range;
 
-use crate::base::bits::BitRows;
 use crate::base::diagnostic::{Result, error, first_few};
 use crate::design::circuit::{Circuit, Roles};
 use crate::design::workload::Workload;
@@ -29,13 +31,13 @@ use crate::plan::stream::{Fault, FaultStream};
 use crate::results::observer::Progress;
 use crate::results::record::Record;
 use crate::results::runner::{Runner, Sink};
-use golden::Golden;
+use batch::Batch;
+pub(crate) use golden::Golden;
 use injector::Extra;
-use lanes::Lanes;
-use program::Program;
+pub use kernel::VectorPath;
+use kernel::{Lanes, Program};
 use runs::Runs;
 use sweep::Sweep;
-pub use vector_path::VectorPath;
 
 /// The memory that one thread's runs in flight may take.
 const MAX_BYTES_IN_FLIGHT: usize = 64 << 20;
@@ -51,22 +53,17 @@ pub(crate) struct NativeEngine<'a> {
     plan: &'a Plan,
     roles: Roles,
     stream: FaultStream,
-    plain: Program,
     /// For the cycles in which a fault acts on the logic. It is slower, as every site's value is kept apart.
     with_saboteurs: Option<Program>,
-    golden: Golden,
-    stored_bits: usize,
-    /// For `seu` and `mbu`, the state that each site is.
+    golden: &'a Golden,
+    /// Under a watchdog, the cycle from which the inputs are constant, so that a run can stand still.
+    looks_from: Option<u32>,
+    /// The state that each site is, up to the first site that is none. It saves a search.
     upset_states: Vec<u32>,
     /// The outputs behind each bit of the mismatch code.
     mismatch_groups: Vec<Range<usize>>,
     max_batches: usize,
     path: VectorPath,
-}
-
-/// The golden run's outputs, a row for each cycle.
-pub(crate) fn golden_outputs(circuit: &Circuit, workload: &Workload) -> Result<BitRows> {
-    Ok(Golden::record(circuit, &Program::new(circuit, false), workload)?.outputs)
 }
 
 impl<'a> NativeEngine<'a> {
@@ -75,6 +72,7 @@ impl<'a> NativeEngine<'a> {
         circuit: &'a Circuit,
         workload: &'a Workload,
         plan: &'a Plan,
+        golden: &'a Golden,
         path: Option<VectorPath>,
     ) -> Result<Self> {
         let available = VectorPath::available();
@@ -83,14 +81,11 @@ impl<'a> NativeEngine<'a> {
             let others = first_few(available.iter().map(VectorPath::to_string));
             return Err(error!("this processor has no {path}").help(format!("it has {others}")));
         }
-        if !circuit.memories.is_empty() {
-            return Err(error!("the native engine needs memories expanded"));
-        }
         let has_saboteurs = !circuit.model.upsets_storage() && !circuit.model.is_pulse();
-        let (plain, with_saboteurs) = rayon::join(
-            || Program::new(circuit, false),
-            || has_saboteurs.then(|| Program::new(circuit, true)),
-        );
+        let state_of = |site| match circuit.sites.stored_bit(site)? {
+            StoredBit::State(state) => Some(state),
+            StoredBit::Memory { .. } => None,
+        };
         Ok(Self {
             circuit,
             timing: None,
@@ -99,16 +94,10 @@ impl<'a> NativeEngine<'a> {
             plan,
             roles: circuit.roles.clone(),
             stream: plan.stream(),
-            golden: Golden::record(circuit, &plain, workload)?,
-            plain,
-            with_saboteurs,
-            stored_bits: circuit.stored_bits,
-            upset_states: (0..circuit.sites.len() as u32)
-                .filter_map(|site| match circuit.sites.stored_bit(site)? {
-                    crate::design::sites::StoredBit::State(state) => Some(state),
-                    _ => None,
-                })
-                .collect(),
+            golden,
+            with_saboteurs: has_saboteurs.then(|| Program::new(circuit, &golden.banks, true)),
+            looks_from: circuit.roles.done.map(|_| workload.vectors.constant_from() as u32),
+            upset_states: (0..circuit.sites.len() as u32).map_while(state_of).collect(),
             mismatch_groups: plan.mismatch_ranges().collect(),
             max_batches: (MAX_BYTES_IN_FLIGHT / size_of::<Lanes>() / (circuit.states.len() + 32))
                 .max(1),
@@ -116,21 +105,30 @@ impl<'a> NativeEngine<'a> {
         })
     }
 
-    /// The golden run's outputs, a row for each cycle.
-    pub fn golden_outputs(&self) -> &BitRows {
-        &self.golden.outputs
+    fn new_batch(&self) -> Batch {
+        let states = self.circuit.states.len() + usize::from(self.roles.done.is_some());
+        Batch::new(states, self.golden.banks.words)
     }
 
-    fn differences_per_run(&self) -> usize {
-        self.plain.state_slots.len() + usize::from(self.roles.done.is_some())
+    fn slot_count(&self) -> usize {
+        let with_saboteurs = self.with_saboteurs.as_ref().map_or(0, Program::slot_count);
+        self.golden.program.slot_count().max(with_saboteurs)
+    }
+
+    /// The program that runs the coming cycle of `batch`, whose strikes are put in its order.
+    #[inline(always)]
+    fn program_for(&self, batch: &mut Batch) -> &Program {
+        batch.strikes.sort_unstable_by_key(|strike| strike.operation);
+        let struck = self.with_saboteurs.as_ref().filter(|_| !batch.strikes.is_empty());
+        struck.unwrap_or(&self.golden.program)
     }
 
     /// Runs `faults`, which are in order of cycle.
     fn sweep(&self, faults: Vec<Fault>, extra: Extra, progress: Progress) -> Runs {
-        let sweep = Sweep::new(self, Runs::new(faults, self.plan), extra);
+        let sweep = Sweep::new(self, Runs::new(faults, self.plan), extra, progress);
         let runs = self.path.run(
             #[inline(always)]
-            || sweep.finish(progress),
+            || sweep.finish(),
         );
         runs.expect("the path was checked")
     }
@@ -163,23 +161,5 @@ impl Runner for NativeEngine<'_> {
         };
         self.races.add(races);
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{Campaign, Job, Sampling};
-
-    #[test]
-    fn runs_that_find_no_room_wait_for_another_pass() {
-        let mut campaign = Campaign::load("netlists/counter8/campaign.toml").unwrap();
-        campaign.workload.cycles = Some(8);
-        campaign.faults.set_sampling(Sampling::Count(50_000));
-        let job = Job::prepare(&campaign, &()).unwrap();
-        let mut engine = NativeEngine::new(&job.circuit, &job.workload, &job.plan, None).unwrap();
-        let with_room = engine.run(0..50_000, &|_| ()).unwrap();
-        engine.max_batches = 1;
-        assert_eq!(engine.run(0..50_000, &|_| ()).unwrap(), with_room);
     }
 }

@@ -32,8 +32,8 @@ impl<'a> NativeEngine<'a> {
     }
 
     pub(super) fn pulses(&self) -> Option<Pulses<'_>> {
-        let (workload, golden) = (self.workload, &self.golden);
-        let run = GoldenRun { workload, states: &golden.states, outputs: &golden.outputs };
+        let (workload, golden) = (self.workload, self.golden);
+        let run = GoldenRun { workload, states: &golden.checkpoints, outputs: &golden.outputs };
         Some(self.timing?.pulses(self.circuit, run, self.plan.effects.period?.femtoseconds))
     }
 

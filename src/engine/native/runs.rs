@@ -1,5 +1,7 @@
 //! Runs that are simulated together, kept small: their bookkeeping costs as much as their logic.
 
+use std::ops::Range;
+
 use crate::plan::Plan;
 use crate::plan::stream::Fault;
 use crate::results::record::{Details, Outcome, Record};
@@ -10,6 +12,8 @@ pub(super) struct Runs {
     pub outcomes: Vec<Outcome>,
     /// Empty where the campaign watches for nothing more.
     pub details: Vec<Details>,
+    /// Runs that left because another was in the same state, each with that other.
+    followers: Vec<(u32, u32)>,
 }
 
 impl Runs {
@@ -20,6 +24,7 @@ impl Runs {
             outcomes: vec![Outcome::Masked; faults.len()],
             details: vec![untouched(Fault::at(0, 0), plan).details; watched],
             faults,
+            followers: Vec::new(),
         }
     }
 
@@ -34,16 +39,69 @@ impl Runs {
         drop(self.faults);
         let outcomes = places.iter().map(|&run| self.outcomes[run as usize]).collect();
         let details = places.iter().map_while(|&run| self.details.get(run as usize).copied());
-        Self { faults, outcomes, details: details.collect() }
+        Self { faults, outcomes, details: details.collect(), followers: Vec::new() }
     }
 
-    /// Gives `follower` the end that `leader` had.
-    pub fn follow(&mut self, follower: usize, leader: usize) {
-        self.outcomes[follower] = self.outcomes[leader];
-        if !self.details.is_empty() {
-            self.details[follower] = self.details[leader];
+    /// Whether `run` has shown nothing yet. Two such runs in one state end alike, if they face the
+    /// same faults.
+    #[inline(always)]
+    pub fn is_blank(&self, run: u32) -> bool {
+        // Where nothing more is watched for, a run that shows anything is over.
+        self.details.get(run as usize).is_none_or(|details| {
+            details.alarm().is_none() && self.outcomes[run as usize] == Outcome::Masked
+        })
+    }
+
+    /// Notes that `follower` will end as `leader` does.
+    #[inline(always)]
+    pub fn follow(&mut self, follower: u32, leader: u32) {
+        self.followers.push((follower, leader));
+    }
+
+    /// Gives each follower its end, once the leaders have theirs.
+    pub fn with_followers(mut self) -> Self {
+        for (follower, leader) in std::mem::take(&mut self.followers).into_iter().rev() {
+            self.outcomes[follower as usize] = self.outcomes[leader as usize];
+            if !self.details.is_empty() {
+                self.details[follower as usize] = self.details[leader as usize];
+            }
+        }
+        self
+    }
+
+    /// Notes that `run` ends with other stored bits than the golden one.
+    #[inline(always)]
+    pub fn end_latent(&mut self, run: usize) {
+        if self.outcomes[run] == Outcome::Masked {
+            self.outcomes[run] = Outcome::Latent;
         }
     }
+
+    /// Notes that `run` ends without having rejoined the golden one.
+    #[inline(always)]
+    pub fn end_persistent(&mut self, run: usize) {
+        if let Some(details) = self.details.get_mut(run) {
+            details.end_apart();
+        }
+    }
+
+    /// Notes that the `done` port of `run` does not rise in time.
+    pub fn hang(&mut self, run: usize, plan: &Plan) {
+        self.outcomes[run] = Outcome::Failure { first_mismatch: plan.longest_run() - 1, code: 0 };
+        self.details[run].set_done(None);
+    }
+}
+
+/// Rising numbers of runs, as ranges.
+pub(super) fn in_stretches(runs: impl Iterator<Item = u32>) -> Vec<Range<u32>> {
+    let mut stretches: Vec<Range<u32>> = Vec::new();
+    for run in runs {
+        match stretches.last_mut().filter(|last| last.end == run) {
+            Some(last) => last.end += 1,
+            None => stretches.push(run..run + 1),
+        }
+    }
+    stretches
 }
 
 /// The record of a run that never parts from the golden one.
@@ -53,9 +111,17 @@ pub(super) fn untouched(fault: Fault, plan: &Plan) -> Record {
     record
 }
 
-/// Sorts `faults` by cycle, by counting. Returns where each has gone too.
+/// Sorts `faults` by cycle. Returns where each has gone too.
 pub(super) fn in_order_of_cycle(faults: &[Fault]) -> (Vec<Fault>, Vec<u32>) {
     let cycles = faults.iter().map(|fault| fault.cycle as usize + 1).max().unwrap_or(0);
+    // Counting is faster, unless most cycles have no fault.
+    if cycles > 16 * faults.len() {
+        let mut order: Vec<_> = (0..faults.len()).collect();
+        order.sort_by_key(|&index| faults[index].cycle);
+        let mut places = vec![0; faults.len()];
+        order.iter().zip(0..).for_each(|(&index, place)| places[index] = place);
+        return (order.into_iter().map(|index| faults[index]).collect(), places);
+    }
     let mut next = vec![0u32; cycles];
     faults.iter().for_each(|fault| next[fault.cycle as usize] += 1);
     next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));

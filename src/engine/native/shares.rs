@@ -20,7 +20,7 @@ impl NativeEngine<'_> {
     /// Each call of `sweep` simulates every cycle at least once, which enough faults must pay for.
     /// Any more only miss the cache, and lose more when a run is killed.
     pub(super) fn faults_in_a_round(&self) -> u64 {
-        let cost = self.plain.cost() as u64;
+        let cost = self.golden.program.cost() as u64;
         // A cycle with delays takes far longer than one without.
         let for_a_cycle = if self.timing.is_some() { 4 * cost } else { cost / 8 };
         let enough = (for_a_cycle * u64::from(self.plan.cycles)).clamp(1 << 16, 1 << 21);

@@ -1,20 +1,16 @@
 //! The golden and the faulty circuit, evaluated node by node.
 
+use std::collections::HashMap;
 use std::io;
 
-use super::causes::Cause;
+use super::causes::{Carrier, Cause, Value};
+use super::memories::{Memories, Rows};
 use crate::design::cells::Operator;
 use crate::design::circuit::{Circuit, Node, NodeId, Step};
+use crate::design::sites::StoredBit;
 use crate::design::workload::Workload;
 use crate::plan::Plan;
 use crate::plan::stream::Fault;
-
-/// A golden level, and if the faulty one is its inverse, why.
-#[derive(Clone, Default)]
-struct Value {
-    golden: bool,
-    cause: Option<Cause>,
-}
 
 /// Is shown the copies with the clock high, and then, with `true`, as the outputs are compared.
 type Viewer<'a> = &'a mut dyn FnMut(&Copies, bool) -> io::Result<()>;
@@ -27,14 +23,9 @@ pub(super) struct Copies<'a> {
     cycle: Option<u32>,
     inputs: Vec<bool>,
     states: Vec<Value>,
+    memories: Memories<'a>,
     nodes: Vec<Value>,
     pub last_difference: Option<u32>,
-}
-
-impl Value {
-    fn faulty(&self) -> bool {
-        self.golden ^ self.cause.is_some()
-    }
 }
 
 impl<'a> Copies<'a> {
@@ -52,6 +43,7 @@ impl<'a> Copies<'a> {
             cycle: None,
             inputs: workload.reset_vector.clone(),
             states: initial.collect(),
+            memories: Memories::new(circuit),
             nodes: Vec::new(),
             last_difference: None,
         };
@@ -73,8 +65,11 @@ impl<'a> Copies<'a> {
         if cycle == self.fault.cycle {
             let group = self.plan.effects.group_of(self.fault, self.circuit.sites.len());
             for bit in group.filter_map(|site| self.circuit.sites.stored_bit(site)) {
-                if let crate::design::sites::StoredBit::State(state) = bit {
-                    self.upset(state, Cause::default());
+                match bit {
+                    StoredBit::State(state) => self.upset(state, Cause::default()),
+                    StoredBit::Memory { memory, bit } => {
+                        self.memories.upset(memory, bit, Cause::default(), cycle)
+                    }
                 }
             }
         }
@@ -115,10 +110,13 @@ impl<'a> Copies<'a> {
 
     pub fn first_upset_bit(&self) -> Option<(String, Cause)> {
         let mut bits = self.circuit.states.iter().zip(&self.states[..self.circuit.stored_bits]);
-        bits.find_map(|(state, value)| Some((state.name.clone(), value.cause.clone()?)))
+        let state =
+            bits.find_map(|(state, value)| Some((state.name.clone(), value.cause.clone()?)));
+        state.or_else(|| self.memories.first_upset_bit(self.cycle?))
     }
 
     fn store(&mut self) {
+        self.memories.write(&self.nodes, self.cycle.unwrap_or(0));
         for (value, state) in self.states.iter_mut().zip(&self.circuit.states) {
             *value = self.nodes[state.next.index()].clone();
         }
@@ -130,6 +128,10 @@ impl<'a> Copies<'a> {
         // A pulse is simulated elsewhere, with delays.
         let acts = |cycle: &u32| acting.contains(cycle) && !self.plan.model.is_pulse();
         let struck = self.cycle.filter(acts).map(|_| self.fault.site);
+        if self.memories.differ() {
+            self.last_difference = self.cycle;
+        }
+        let mut rows_read = HashMap::new();
         for node in &self.circuit.nodes {
             let read = |id: &NodeId| &self.nodes[id.index()];
             let plain = |golden| Value { golden, cause: None };
@@ -148,8 +150,22 @@ impl<'a> Copies<'a> {
                     let (Value { golden, cause }, cycle) = (read(&operand).clone(), self.cycle);
                     self.last_difference =
                         cycle.filter(|_| cause.is_some()).or(self.last_difference);
-                    Value { golden, cause: cause.map(|c| c.through(net, cycle.unwrap_or(0))) }
+                    Value {
+                        golden,
+                        cause: cause.map(|c| c.through(Carrier::Net(net), cycle.unwrap_or(0))),
+                    }
                 }
+                Node::ReadPort { memory, port, .. } => {
+                    let array = &self.circuit.memories[memory as usize].array;
+                    let rows = Rows::at(array, &array.reads[port as usize].address, &self.nodes);
+                    rows_read.insert(self.nodes.len(), (memory, rows));
+                    Value::default()
+                }
+                Node::ReadBit(column, port) => {
+                    let (memory, rows) = &rows_read[&port.index()];
+                    self.memories.read(*memory, rows, column, self.cycle.unwrap_or(0))
+                }
+                Node::Contents(_) | Node::Join(_) => Value::default(),
                 _ => logic(node, read),
             };
             self.nodes.push(value);

@@ -2,6 +2,7 @@
 
 mod causes;
 mod copies;
+mod memories;
 mod pulse;
 mod waveform;
 
@@ -130,7 +131,7 @@ pub(crate) fn trace(
         alarm: record.details.alarm(),
         completion: plan.watch.done.as_ref().map(|_| completion),
         reaches,
-        path: cause.map_or(Vec::new(), |cause| cause.path(&circuit.net_names)),
+        path: cause.map_or(Vec::new(), |cause| cause.path(circuit)),
         last_difference: copies.last_difference,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::causes::Cause;
+use super::causes::{Carrier, Cause};
 use super::copies::Copies;
 use super::waveform::Waveform;
 use crate::design::circuit::{Circuit, Node};
@@ -48,7 +48,7 @@ impl TimedCycles<'_> {
 
     fn cause(&self, way: Vec<(NetId, u64)>) -> Cause {
         way.into_iter().fold(Cause::default(), |cause, (net, time)| {
-            cause.through_at(net, self.cycle_at(time), Some(time % self.period))
+            cause.through_at(Carrier::Net(net), self.cycle_at(time), Some(time % self.period))
         })
     }
 

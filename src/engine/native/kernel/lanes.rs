@@ -2,19 +2,21 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-pub(super) const LANES: usize = 512;
-const WORDS: usize = LANES / 64;
+pub(crate) const LANES: usize = 512;
+pub(crate) const WORDS: usize = LANES / 64;
 
 /// Plain words, which the compiler turns into whichever vector instructions are enabled.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
-pub(super) struct Lanes([u64; WORDS]);
+pub(crate) struct Lanes([u64; WORDS]);
 
 /// What the kernel computes on: [`Lanes`] for faulty runs, and a byte for the golden one.
-pub(super) trait Word:
+pub(crate) trait Word:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
     fn splat(level: bool) -> Self;
+
+    fn only(lane: usize) -> Self;
 }
 
 impl Word for u8 {
@@ -22,12 +24,23 @@ impl Word for u8 {
     fn splat(level: bool) -> Self {
         Self::from(level).wrapping_neg()
     }
+
+    #[inline(always)]
+    fn only(_: usize) -> Self {
+        Self::MAX
+    }
 }
 
 impl Word for Lanes {
     #[inline(always)]
     fn splat(level: bool) -> Self {
         Self([u64::from(level).wrapping_neg(); WORDS])
+    }
+
+    /// Changing a lane with a whole vector spares the next vector load a stall.
+    #[inline(always)]
+    fn only(lane: usize) -> Self {
+        ONE_HOT[lane % LANES]
     }
 }
 
@@ -42,12 +55,6 @@ static ONE_HOT: [Lanes; LANES] = {
 };
 
 impl Lanes {
-    /// Changing a lane with a whole vector spares the next vector load a stall.
-    #[inline(always)]
-    pub fn only(lane: usize) -> Self {
-        ONE_HOT[lane % LANES]
-    }
-
     #[inline(always)]
     pub fn toggle(&mut self, lane: usize) {
         self.0[lane / 64 % WORDS] ^= 1 << (lane % 64);
@@ -64,6 +71,53 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> Option<usize> {
+        let index = self.0.iter().position(|&word| word != 0)?;
+        Some(index * 64 + self.0[index].trailing_zeros() as usize)
+    }
+
+    /// The first `count` lanes.
+    pub fn first_few(count: usize) -> Self {
+        Self(std::array::from_fn(|word| {
+            !u64::MAX.unbounded_shl(count.saturating_sub(64 * word) as u32)
+        }))
+    }
+
+    /// `one` in these lanes, and `zero` in the others.
+    #[inline(always)]
+    pub fn select(self, one: Self, zero: Self) -> Self {
+        self & one | !self & zero
+    }
+
+    /// Each lane's level in the next lane, and `first` in lane 0.
+    #[inline(always)]
+    pub fn shifted_up(self, first: bool) -> Self {
+        let carry = |word: usize| if word == 0 { first.into() } else { self.0[word - 1] >> 63 };
+        Self(std::array::from_fn(|word| self.0[word] << 1 | carry(word)))
+    }
+
+    /// The lanes from `64 * index` on.
+    #[inline(always)]
+    pub fn word_mut(&mut self, index: usize) -> &mut u64 {
+        &mut self.0[index]
+    }
+
+    #[inline(always)]
+    pub(super) fn into_halves(self) -> [u32; 2 * WORDS] {
+        swapped_if_big_endian(bytemuck::cast(self.0))
+    }
+
+    #[inline(always)]
+    pub(super) fn from_halves(halves: [u32; 2 * WORDS]) -> Self {
+        Self(bytemuck::cast(swapped_if_big_endian(halves)))
+    }
+
+    #[inline(always)]
     pub fn for_each(&self, mut visit: impl FnMut(usize)) {
         for (index, &word) in self.0.iter().enumerate() {
             let mut rest = word;
@@ -73,6 +127,11 @@ impl Lanes {
             }
         }
     }
+}
+
+#[inline(always)]
+fn swapped_if_big_endian(halves: [u32; 2 * WORDS]) -> [u32; 2 * WORDS] {
+    if cfg!(target_endian = "big") { std::array::from_fn(|half| halves[half ^ 1]) } else { halves }
 }
 
 macro_rules! bitwise {

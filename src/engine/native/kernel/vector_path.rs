@@ -28,7 +28,7 @@ impl VectorPath {
 
     /// Runs `work`, which must be inlined, if the processor has these instructions.
     #[inline(always)]
-    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> Option<T> {
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> Option<T> {
         match self {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Avx512 => Some(Level::new().as_avx512()?.vectorize(work)),

@@ -1,18 +1,18 @@
 //! One whole cycle as a graph of three-input gates.
 //!
 //! The circuit's steps are laid end to end. Constants, inverters and names fold away, and
-//! logic that is the same in two steps, or in two places, is kept once.
+//! logic that is the same in two steps, or in two places, is kept once. Memories are reached
+//! through a list of accesses, whose order is kept.
 
+use super::access::{Access, Bank, Banks, Literal, Read, Write};
+use crate::design::netlist::WritePort;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 use super::opcodes::{self, INPUT_TABLES, compose};
 use crate::design::cells::Operator;
 use crate::design::circuit::{Circuit, Node, NodeId};
-
-/// A value's number, doubled, plus 1 if it is read inverted. Value 0 is the constant 0; the
-/// inputs and then the states follow it, and the gates follow those.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Literal(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Gate {
@@ -21,34 +21,20 @@ pub(super) struct Gate {
     pub inputs: [u32; 3],
 }
 
+/// Stands in the place of a gate for a bit that a read gives.
+const READ_BIT: Gate = Gate { table: 0, inputs: [0; 3] };
+
+/// Value 0 is the constant 0. The inputs and then the states follow it, and the gates follow those.
 pub(super) struct Graph {
     /// How many values come before the first gate.
     pub leaves: usize,
     pub gates: Vec<Gate>,
+    /// Each with the number of gates that come before it.
+    pub accesses: Vec<(usize, Access)>,
     /// Each site, with a gate that its fault acts on.
     pub saboteurs: Vec<(u32, Literal)>,
     pub outputs: Vec<Literal>,
     pub next_states: Vec<Literal>,
-}
-
-impl Literal {
-    pub fn new(value: u32, inverted: bool) -> Self {
-        Self(value << 1 | u32::from(inverted))
-    }
-
-    #[inline(always)]
-    pub fn value(self) -> u32 {
-        self.0 >> 1
-    }
-
-    #[inline(always)]
-    pub fn is_inverted(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    fn inverted_if(self, invert: bool) -> Self {
-        Self(self.0 ^ u32::from(invert))
-    }
 }
 
 impl Gate {
@@ -98,6 +84,9 @@ struct Builder {
     graph: Graph,
     /// By gate, and for a saboteur by its site and whether that is the gate's inverse.
     known: FxHashMap<(Gate, Option<(u32, bool)>), u32>,
+    /// For each memory, the first value of each read since it was last written, by the address
+    /// and the enable.
+    reads: Vec<FxHashMap<Vec<Literal>, u32>>,
 }
 
 impl Builder {
@@ -127,16 +116,67 @@ impl Builder {
             value
         })
     }
+
+    /// The first of the values that hold a row of `memory`. The last of `pins` is the enable.
+    fn read(&mut self, banks: &Banks, memory: usize, pins: Vec<Literal>) -> Literal {
+        let graph = &mut self.graph;
+        let first = self.reads[memory].entry(pins).or_insert_with_key(|pins| {
+            let (&enable, address) = pins.split_last().expect("there is an enable");
+            let first = (graph.leaves + graph.gates.len()) as u32;
+            for (bank, columns) in banks.of(memory) {
+                let data = (0..).zip(columns.clone().map(|own| first + own as u32)).collect();
+                let read = Read { bank, address: address.to_vec(), enable, data, number: 0 };
+                graph.accesses.push((graph.gates.len(), Access::Read(read)));
+                graph.gates.extend(columns.map(|_| READ_BIT));
+            }
+            first
+        });
+        Literal::new(*first, false)
+    }
+
+    fn write(
+        &mut self,
+        (bank, columns): (Bank, Range<usize>),
+        port: &WritePort<NodeId>,
+        literal: impl Fn(&NodeId) -> Literal,
+    ) -> bool {
+        let [a, b, _] = INPUT_TABLES;
+        let mut enables: IndexMap<Literal, u32> = IndexMap::new();
+        for (column, enable) in port.enables[columns.clone()].iter().enumerate() {
+            let enable = self.gate(a & b, [literal(enable), literal(&port.clock), Literal::ZERO]);
+            *enables.entry(enable).or_default() |= 1 << column;
+        }
+        enables.shift_remove(&Literal::ZERO);
+        if enables.is_empty() {
+            return false;
+        }
+        let write = Write {
+            bank,
+            address: port.address.iter().map(&literal).collect(),
+            enables: enables.into_iter().collect(),
+            data: port.data[columns].iter().map(&literal).collect(),
+        };
+        self.graph.accesses.push((self.graph.gates.len(), Access::Write(write)));
+        true
+    }
 }
 
 impl Graph {
-    pub fn new(circuit: &Circuit, with_saboteurs: bool) -> Self {
+    pub fn new(circuit: &Circuit, banks: &Banks, with_saboteurs: bool) -> Self {
         let first_state = 1 + circuit.inputs.bits.len();
         let leaves = first_state + circuit.states.len();
         let next_states = (first_state..leaves).map(|v| Literal::new(v as u32, false)).collect();
-        let graph = Self { leaves, gates: vec![], saboteurs: vec![], outputs: vec![], next_states };
-        let mut builder = Builder { graph, known: FxHashMap::default() };
-        let ([a, b, c], zero) = (INPUT_TABLES, Literal::new(0, false));
+        let graph = Self {
+            leaves,
+            gates: vec![],
+            accesses: vec![],
+            saboteurs: vec![],
+            outputs: vec![],
+            next_states,
+        };
+        let reads = vec![FxHashMap::default(); circuit.memories.len()];
+        let mut builder = Builder { graph, known: FxHashMap::default(), reads };
+        let ([a, b, c], zero) = (INPUT_TABLES, Literal::ZERO);
         let mut literals: Vec<Literal> = Vec::with_capacity(circuit.nodes.len());
         for step in &circuit.steps {
             literals.clear();
@@ -147,10 +187,13 @@ impl Graph {
                     Node::Clock(signal) => zero.inverted_if(step.signal(signal)),
                     Node::Input(bit) => Literal::new(1 + bit, false),
                     Node::State(state) => builder.graph.next_states[state as usize],
-                    Node::ReadBit(..)
-                    | Node::ReadPort { .. }
-                    | Node::Contents(_)
-                    | Node::Join(_) => zero,
+                    Node::ReadPort { memory, port, .. } => {
+                        let port = &circuit.memories[memory as usize].array.reads[port as usize];
+                        let pins = port.inputs().map(|&pin| read(pin)).collect();
+                        builder.read(banks, memory as usize, pins)
+                    }
+                    Node::ReadBit(bit, port) => Literal::new(read(port).value() + bit, false),
+                    Node::Contents(_) | Node::Join(_) => zero,
                     Node::Not(operand) => read(operand).inverted_if(true),
                     Node::Saboteur(site, id) if with_saboteurs => builder.saboteur(site, read(id)),
                     Node::Net(_, operand) | Node::Saboteur(_, operand) => read(operand),
@@ -164,6 +207,15 @@ impl Graph {
                         builder.gate(table, [read(left), read(right), zero])
                     }
                 });
+            }
+            for (number, memory) in circuit.memories.iter().enumerate() {
+                for port in &memory.array.writes {
+                    for bank in banks.of(number) {
+                        if builder.write(bank, port, |node| literals[node.index()]) {
+                            builder.reads[number].clear();
+                        }
+                    }
+                }
             }
             let graph = &mut builder.graph;
             graph.next_states = circuit.states.iter().map(|s| literals[s.next.index()]).collect();
@@ -180,16 +232,23 @@ impl Graph {
     }
 
     pub fn gate(&self, value: u32) -> Option<&Gate> {
-        self.gates.get((value as usize).checked_sub(self.leaves)?)
+        self.gates.get((value as usize).checked_sub(self.leaves)?).filter(|&&own| own != READ_BIT)
     }
 
-    /// How many times each value is read, by the roots and by the gates that they need.
+    /// How many times each value is read: by the roots, by the writes, and by the gates and the
+    /// reads that those need.
     pub fn readers(&self) -> Vec<u32> {
         let mut readers = vec![0; self.leaves + self.gates.len()];
         self.roots().for_each(|root| readers[root as usize] += 1);
-        for (index, gate) in self.gates.iter().enumerate().rev() {
-            if readers[self.leaves + index] > 0 {
+        let mut accesses = self.accesses.iter().rev().peekable();
+        for index in (0..=self.gates.len()).rev() {
+            if let Some(gate) = self.gates.get(index).filter(|_| readers[self.leaves + index] > 0) {
                 gate.operands().for_each(|input| readers[input as usize] += 1);
+            }
+            while let Some((_, access)) = accesses.next_if(|(before, _)| *before == index) {
+                if is_needed(access, &readers) {
+                    access.inputs().iter().for_each(|input| readers[input.value() as usize] += 1);
+                }
             }
         }
         readers
@@ -224,5 +283,13 @@ impl Graph {
         for (_, gate) in &mut self.saboteurs {
             *gate = Literal::new(moved_to[gate.value() as usize], gate.is_inverted());
         }
+    }
+}
+
+/// Whether `access` is a write, or a read whose data has `readers`.
+pub(super) fn is_needed(access: &Access, readers: &[u32]) -> bool {
+    match access {
+        Access::Read(read) => read.data.iter().any(|&(_, value)| readers[value as usize] > 0),
+        Access::Write(_) => true,
     }
 }

@@ -3,15 +3,17 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use super::VectorPath;
+use super::access::Banks;
 use super::lanes::{LANES, Lanes};
 use super::program::Program;
+use super::vector_path::VectorPath;
 use crate::base::bits::BitRows;
 use crate::design::circuit::Circuit;
 
 /// How many cycles of one run the kernel evaluates in a second, at best, with all lanes full.
+/// Memories are left out.
 pub(crate) fn cycles_per_second(circuit: &Circuit, vectors: &BitRows, path: VectorPath) -> f64 {
-    let program = Program::new(circuit, false);
+    let program = Program::new(circuit, &Banks::new(circuit), false);
     let mut slots = vec![Lanes::default(); program.slot_count()];
     let mut rate = || {
         let start = Instant::now();
@@ -19,7 +21,8 @@ pub(crate) fn cycles_per_second(circuit: &Circuit, vectors: &BitRows, path: Vect
             #[inline(always)]
             || {
                 for cycle in 0..vectors.len() {
-                    program.run(vectors.row(cycle), black_box(&mut slots), &[], |value, _| value);
+                    program.set_inputs(vectors.row(cycle), &mut slots);
+                    program.run(black_box(&mut slots), &[], |_, _| ());
                 }
             },
         )?;
