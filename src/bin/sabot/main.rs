@@ -16,6 +16,7 @@ mod model_flags;
 mod print;
 mod program;
 mod run;
+mod stage;
 mod terminal;
 mod trace;
 mod verify;

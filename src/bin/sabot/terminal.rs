@@ -9,6 +9,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use sabot::{Diagnostic, Interval, Observer};
 
 use crate::print::number;
+use crate::stage::Stage;
 
 const FIRST_LOG_LINE: Duration = Duration::from_secs(1);
 const MOST_BETWEEN_LOG_LINES: Duration = Duration::from_secs(600);
@@ -20,6 +21,7 @@ pub struct Terminal {
     bar: ProgressBar,
     /// Where there is no bar, when the next line of progress is due, if any are wanted.
     next_log_line: Option<Mutex<Duration>>,
+    stage: Mutex<Option<Stage>>,
 }
 
 impl Terminal {
@@ -27,13 +29,17 @@ impl Terminal {
         let template = "{wide_bar} {human_pos}/{human_len} faults, {eta} left\n{msg}";
         let style = ProgressStyle::with_template(template).expect("the template is constant");
         let bar = ProgressBar::no_length().with_style(style);
-        Self { bar: bar.with_finish(ProgressFinish::AndClear), next_log_line: None }
+        Self {
+            bar: bar.with_finish(ProgressFinish::AndClear),
+            next_log_line: None,
+            stage: Mutex::default(),
+        }
     }
 
     /// For a job that may be left for days, with its output in a file.
     pub fn logging() -> Self {
-        let Self { bar, .. } = Self::new();
-        Self { next_log_line: bar.is_hidden().then(|| FIRST_LOG_LINE.into()), bar }
+        let Self { bar, stage, .. } = Self::new();
+        Self { next_log_line: bar.is_hidden().then(|| FIRST_LOG_LINE.into()), bar, stage }
     }
 
     /// Makes the first Ctrl-C ask the campaign to stop, and the second end the program.
@@ -75,6 +81,15 @@ impl Observer for Terminal {
 
     fn status(&self, message: &str) {
         self.say(message);
+    }
+
+    fn preparing(&self, name: &str, done: u64, total: u64) {
+        let Ok(mut stage) = self.stage.lock() else { return };
+        stage.take_if(|stage| stage.name != name || done == total);
+        if done < total {
+            let begin = || Stage::begin(name, total, self.next_log_line.is_some());
+            stage.get_or_insert_with(begin).advance_to(done);
+        }
     }
 
     fn progress(&self, done: u64, planned: u64) {

@@ -6,7 +6,9 @@ use super::inputs::Inputs;
 use super::nets::Nets;
 use super::schedule::{self, Clocking, Element, Load};
 use super::wiring::Wiring;
-use super::{Circuit, Node, NodeId, State, clocks, macros, memories, outputs, reached_from};
+use super::{
+    Circuit, Node, NodeId, State, clocks, macros, memories, outputs, reached_from, slow_clocks,
+};
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
 use crate::campaign::Campaign;
 use crate::design::cells::{Operator, Storage, Trigger};
@@ -25,7 +27,8 @@ pub(crate) fn lower(
     let (wiring, model) = (Wiring::new(netlist), campaign.faults.model);
     let clocks = clocks::find(netlist, &wiring, &campaign.design.clock, warnings)?;
     let mut inputs = Inputs::new(netlist, &clocks);
-    let mut nets = Nets::new(netlist, &wiring, saboteurs, &inputs, &clocks);
+    let mut nets = Nets::new(netlist, &wiring, saboteurs, &inputs);
+    let counters = slow_clocks::connect(&mut nets, &clocks);
     nets.cell_outputs = model.is_pulse().then(Vec::new);
 
     // Logic that reaches nothing still has sites, and may still be miswired.
@@ -93,7 +96,7 @@ pub(crate) fn lower(
         first_clock_level,
         steps,
         clocks: clocks.into_iter().map(|clock| clock.name).collect(),
-        counters: nets.counters,
+        counters,
         model,
         sites,
     };

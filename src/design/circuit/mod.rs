@@ -17,6 +17,10 @@ mod nets;
 mod outputs;
 mod schedule;
 mod slow_clocks;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+mod text;
 mod wiring;
 mod write_ports;
 

@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::clocks::Clock;
 use super::inputs::Inputs;
 use super::wiring::{Driver, Wiring};
-use super::{CellOutput, ClockSignal, Node, NodeId, State, slow_clocks};
+use super::{CellOutput, ClockSignal, Node, NodeId, State};
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, warning};
 use crate::design::cells::{FIRST_TABLE_BIT, Function, Operator, STORED};
 use crate::design::netlist::{NetId, Netlist};
@@ -52,8 +51,6 @@ pub(super) struct Nets<'a> {
     pub read_ports: FxHashMap<(u32, u32), NodeId>,
     /// States that are not the design's own. They come after those that are.
     pub extra_states: Vec<State>,
-    /// By clock.
-    pub counters: Vec<Option<slow_clocks::Counter>>,
     /// What the outside puts on each input's net.
     pub outside: Vec<Option<NodeId>>,
     progress: Vec<Progress>,
@@ -71,7 +68,6 @@ impl<'a> Nets<'a> {
         wiring: &'a Wiring,
         saboteurs: &'a Saboteurs,
         inputs: &Inputs,
-        clocks: &[Clock],
     ) -> Self {
         let mut nets = Self {
             netlist,
@@ -81,7 +77,6 @@ impl<'a> Nets<'a> {
             contents: Vec::new(),
             read_ports: FxHashMap::default(),
             extra_states: Vec::new(),
-            counters: Vec::new(),
             nodes: vec![Node::Constant(false)],
             stored: vec![None; netlist.cells.len()],
             outside: vec![None; netlist.net_names.len()],
@@ -107,13 +102,6 @@ impl<'a> Nets<'a> {
             let number = memory.array.as_ref().and_then(|_| numbers.next());
             let contents = number.map(|number| (number, nets.add(Node::Contents(number))));
             nets.contents.push(contents);
-        }
-        let fastest = nets.add(Node::Clock(ClockSignal::High));
-        for clock @ Clock { net, period, .. } in clocks {
-            let is_slow = period.cycles > period.per;
-            let (level, counter) = is_slow.then(|| slow_clocks::level(&mut nets, clock)).unzip();
-            nets.outside[net.index()] = level.or(Some(fastest));
-            nets.counters.push(counter);
         }
         nets
     }

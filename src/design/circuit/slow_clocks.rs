@@ -68,11 +68,20 @@ impl Circuit {
     }
 }
 
+/// Puts each of the `clocks` on its net. Returns their counters, which only the slow ones have.
+pub(super) fn connect(nets: &mut Nets, clocks: &[Clock]) -> Vec<Option<Counter>> {
+    let fastest = nets.add(Node::Clock(ClockSignal::High));
+    let connect = |clock: &Clock| {
+        let is_slow = clock.period.cycles > clock.period.per;
+        let (level, counter) = is_slow.then(|| level(nets, clock)).unzip();
+        nets.outside[clock.net.index()] = level.or(Some(fastest));
+        counter
+    };
+    clocks.iter().map(connect).collect()
+}
+
 /// The level of a slow clock, from a counter that advances at each edge of the fastest.
-pub(super) fn level(
-    nets: &mut Nets,
-    Clock { name, period, degrees, .. }: &Clock,
-) -> (NodeId, Counter) {
+fn level(nets: &mut Nets, Clock { name, period, degrees, .. }: &Clock) -> (NodeId, Counter) {
     let (Period { cycles, per }, first_state) = (*period, nets.state_count());
     let edges = [ClockSignal::Rising, ClockSignal::Falling].map(|edge| nets.add(Node::Clock(edge)));
     let tick = Function::Variable(nets.add(Node::Gate(Operator::Or, edges)));

@@ -6,7 +6,6 @@ mod graph;
 mod passage;
 mod pulses;
 mod reach;
-mod relevance;
 mod simulate;
 mod violation;
 mod window;

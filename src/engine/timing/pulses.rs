@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::relevance::Relevance;
+use super::simulate::Relevance;
 use super::simulate::{Oscillation, Simulator};
 use super::violation::UNHURRIED_PERIOD;
 use super::window::{Clocked, Violation, Window};

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::memory::{Layout, Shape};
+use super::shape::{Layout, Shape};
 use crate::design::cells::Function;
 use crate::design::netlist::building::Logic;
 use crate::design::netlist::{Array, NetId, ReadPort, WritePort};

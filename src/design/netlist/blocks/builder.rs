@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Block;
-use super::memory::Shape;
+use super::shape::Shape;
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::room;
 use crate::design::cells::{Function, OutputPin, Parameters, Storage, split_index};

@@ -1,7 +1,7 @@
 //! A memory as a flip-flop for each bit, with its address decoders and multiplexers.
 
 use super::builder::Builder;
-use super::memory::{Layout, Shape};
+use super::shape::{Layout, Shape};
 use crate::base::diagnostic::Result;
 use crate::design::cells::{Function, Storage, Write};
 use crate::design::netlist::NetId;

@@ -7,6 +7,7 @@ mod expanded;
 mod lattice;
 mod memory;
 mod proasic3;
+mod shape;
 mod xilinx_block;
 mod xilinx_distributed;
 mod yosys;

@@ -2,7 +2,8 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, Shape, clocked};
+use super::memory::{Memory, clocked};
+use super::shape::Shape;
 use crate::base::diagnostic::{Result, warning};
 use crate::design::cells::{Function, Storage};
 use crate::design::netlist::building::Logic;

@@ -5,7 +5,8 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, Shape, clocked, contents, rows};
+use super::memory::{Memory, clocked, contents, rows};
+use super::shape::Shape;
 use crate::base::diagnostic::Result;
 use crate::design::cells::{Function, Storage};
 use crate::design::netlist::building::Logic;

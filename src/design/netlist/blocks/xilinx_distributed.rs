@@ -2,7 +2,8 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, Shape, clocked, contents, words_of};
+use super::memory::{Memory, clocked, contents, words_of};
+use super::shape::Shape;
 use crate::base::diagnostic::Result;
 use crate::design::cells::{Function, Storage};
 

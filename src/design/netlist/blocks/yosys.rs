@@ -2,7 +2,8 @@
 
 use super::Recipe;
 use super::builder::Builder;
-use super::memory::{Memory, Shape, contents, words_of};
+use super::memory::{Memory, contents, words_of};
+use super::shape::Shape;
 use crate::base::diagnostic::Result;
 use crate::design::cells::Function;
 use crate::design::netlist::Numbering;

@@ -5,6 +5,7 @@
 //! signals makes a longer part of the window right, and there is just one solution.
 
 mod gate;
+mod relevance;
 mod stored_bit;
 mod waves;
 mod worklist;
@@ -13,7 +14,7 @@ use std::ops::Range;
 
 use super::Femtos;
 use super::graph::{Graph, Signal};
-use super::relevance::Relevance;
+pub(super) use relevance::Relevance;
 use waves::Wave;
 pub(super) use waves::Waves;
 use worklist::Worklist;

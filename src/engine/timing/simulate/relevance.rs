@@ -3,13 +3,13 @@
 //! A gate keeps its golden waveform through its own span if its operands keep theirs through
 //! theirs. So a pulse outside its site's span is masked, and need not be followed.
 
-use super::Femtos;
-use super::graph::{Gate, Graph, Signal, VARIABLES};
-use super::reach::Reach;
-use super::simulate::Waves;
+use super::super::Femtos;
+use super::super::graph::{Gate, Graph, Signal, VARIABLES};
+use super::super::reach::Reach;
+use super::waves::Waves;
 
 /// From the first time to the last. By signal.
-pub(super) struct Relevance(Vec<[Femtos; 2]>);
+pub(in crate::engine::timing) struct Relevance(Vec<[Femtos; 2]>);
 
 const NEVER: [Femtos; 2] = [Femtos::MAX, Femtos::MIN];
 
