@@ -27,7 +27,7 @@ pub use base::diagnostic::{Diagnostic, Result};
 pub use campaign::{
     ActivePort, Campaign, Corner, DesignSettings, FaultSettings, HarnessSettings, Margin, Model,
     OutcomeSettings, PulseMaker, RangeDecoder, Rate, Reporting, RomStyle, Sampling, ScopeSettings,
-    Spread, Time, TimingSettings, WeightSettings, WeightUnit, WorkloadSettings,
+    Spread, Start, Time, TimingSettings, WeightSettings, WeightUnit, WorkloadSettings,
 };
 pub use engine::native::VectorPath;
 pub use engine::trace::{Hop, Trace};

@@ -10,7 +10,11 @@ module listener;
   integer stream;
 
   sabot_top u_harness (
-    .clk_i(clk), .run_clk_i(1'b0), .rst_i(clocks == 0), .uart_rx_i(1'b1), .uart_tx_o(line),
+    .clk_i(clk),
+    .run_clk_i(1'b0),
+    .rst_i(clocks == 0),
+    .uart_rx_i(1'b1),
+    .uart_tx_o(line),
     .busy_o(busy)
   );
 

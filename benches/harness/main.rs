@@ -3,6 +3,8 @@
 //! is missed. `docs/performance.md` gives the method.
 
 mod area;
+#[path = "../support/mod.rs"]
+mod support;
 mod throughput;
 
 use std::path::Path;
@@ -48,12 +50,12 @@ impl Bench {
         self.has_missed |= !is_met;
     }
 
-    /// Builds for the HX8K. Returns the logic cells in use, the divider and the design's MHz.
-    fn build(&self, design: &str, flags: &str) -> (u64, u64, f64) {
-        self.generate(design, &format!("--board hx8k-breakout {flags}"));
+    /// Returns how many cells of one kind are in use, the divider and the design's MHz.
+    fn build(&self, design: &str, flags: &str, kind: &str) -> (u64, u64, f64) {
+        self.generate(design, flags);
         let report = self.json("build harness");
         let area = report["area"].as_array().unwrap();
-        let cells = area.iter().find(|usage| usage["kind"] == "ICESTORM_LC").unwrap();
+        let cells = area.iter().find(|usage| usage["kind"] == kind).unwrap();
         let reached = report["clocks"][0]["reached_hz"].as_f64().unwrap();
         (cells["used"].as_u64().unwrap(), report["divider"].as_u64().unwrap(), reached / 1e6)
     }
@@ -66,24 +68,41 @@ fn main() -> ExitCode {
     area::of_the_counter(&mut bench);
     throughput::of_the_counter(&mut bench);
 
-    let (cells, divider, mhz) = bench.build(COUNTER, "--clock-hz 40000000");
-    bench.row("counter on the HX8K, logic cells", cells, "", None);
-    let target = Some(("40 or more", divider == 1 && mhz >= 40.0));
-    bench.row("counter on the HX8K, MHz reached", format!("{mhz:.1}"), "40", target);
+    for start in ["replay", "checkpoint"] {
+        let flags = format!("--board hx8k-breakout --clock-hz 40000000 --start {start} --lanes 1");
+        let (cells, divider, mhz) = bench.build(COUNTER, &flags, "ICESTORM_LC");
+        bench.row(&format!("counter on the HX8K, {start}, logic cells"), cells, "", None);
+        let target = Some(("40 or more", divider == 1 && mhz >= 40.0));
+        bench.row(
+            &format!("counter on the HX8K, {start}, MHz reached"),
+            format!("{mhz:.1}"),
+            "40",
+            target,
+        );
+    }
 
     match std::env::var_os("SABOT_SHARED").filter(|folder| !folder.is_empty()) {
-        Some(shared) => s5378(&mut bench, &Path::new(&shared).join("corpus/iscas89/s5378.bench")),
-        None => println!("SKIPPED s5378: SABOT_SHARED is not set"),
+        Some(shared) => {
+            let shared = Path::new(&shared).canonicalize().unwrap();
+            throughput::of_upsets(&mut bench, &shared);
+            s5378(&mut bench, &shared.join("corpus/iscas89/s5378.bench"));
+            throughput::of_the_soc(&mut bench, &shared);
+        }
+        None => println!("SKIPPED the corpus's circuits and the SoC: SABOT_SHARED is not set"),
     }
     if bench.has_missed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
 fn s5378(bench: &mut Bench, netlist: &Path) {
-    let netlist = netlist.canonicalize().unwrap().display().to_string();
+    let netlist = netlist.display().to_string();
     // Unequal weights, so that it needs a range decoder.
     bench.write("weights.csv", "class,weight\nDFF,34\nNOT,20\nNOR,18\nOR,22\n");
     area::of_each_decoder(bench, &netlist);
-    let (cells, divider, mhz) = bench.build(&netlist, "--weights weights.csv");
+    let (cells, divider, mhz) = bench.build(
+        &netlist,
+        "--weights weights.csv --board hx8k-breakout --start replay",
+        "ICESTORM_LC",
+    );
     let sites = bench.json("inspect harness")["sites"].clone();
     bench.row("s5378, sites", &sites, "", Some(("2958", sites == 2958)));
     bench.row("s5378 on the HX8K, logic cells", cells, "", Some(("7680 or fewer", cells <= 7680)));

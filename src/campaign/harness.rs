@@ -17,6 +17,12 @@ pub struct HarnessSettings {
     pub clock_hz: Option<u32>,
     /// The rate of its serial line: by default the board's, or else 3 Mbaud.
     pub baud: Option<u32>,
+    /// How a run reaches its fault's cycle: by default from a checkpoint where a board has ample room.
+    pub start: Option<Start>,
+    /// The cycles from one checkpoint to the next, a power of two: by default as few as RAM allows.
+    pub checkpoint_every: Option<NonZeroU32>,
+    /// How many faults run at once: by default as many as pay on the board, or else one.
+    pub lanes: Option<NonZeroU32>,
     /// The form of the range decoder: by default the one that suits the design.
     pub decoder: Option<RangeDecoder>,
     /// What the harness sends from power-up. By default it waits for a host.
@@ -28,6 +34,17 @@ pub struct HarnessSettings {
     /// The rate of their clock in simulation: by default a ring's nominal one, or else a quarter
     /// of a percent above the harness's.
     pub pulse_clock_hz: Option<NonZeroU32>,
+}
+
+/// How a harness's run reaches its fault's cycle. Both give the same records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Start {
+    /// From reset, which takes the least logic.
+    Replay,
+    /// From the golden run's state at or just before that cycle, which is kept in block RAM.
+    Checkpoint,
 }
 
 /// A form of the range decoder. All give the same faults.
@@ -52,6 +69,8 @@ pub enum Reporting {
     Records,
     /// The totals of each outcome.
     Tally,
+    /// Each run's outcome, and nothing else of its record.
+    Outcomes,
 }
 
 /// How the harness's ROMs are written.
@@ -86,6 +105,11 @@ pub enum PulseMaker {
 }
 
 impl HarnessSettings {
+    /// Whether it says anything of how runs start, or of lanes.
+    pub(crate) fn names_form(&self) -> bool {
+        self.start.is_some() || self.checkpoint_every.is_some() || self.lanes.is_some()
+    }
+
     /// The clock's rate and the baud rate.
     pub(crate) fn rates(&self) -> (u32, u32) {
         (self.clock_hz.unwrap_or(40_000_000), self.baud.unwrap_or(3_000_000))

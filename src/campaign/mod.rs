@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use faults::FaultSettings;
-pub use harness::{HarnessSettings, PulseMaker, RangeDecoder, Reporting, RomStyle};
+pub use harness::{HarnessSettings, PulseMaker, RangeDecoder, Reporting, RomStyle, Start};
 pub(crate) use harness::{MIN_CLOCKS_PER_BIT, can_carry};
 pub use model::Model;
 pub(crate) use model::{Lifetime, Quantity, Target};

@@ -19,7 +19,7 @@ use crate::results::estimate::{Summary, Tally};
 use crate::results::folder::{self, ResultsTarget};
 use crate::results::observer::Observer;
 use crate::results::record::Record;
-use crate::results::record::entry::{Entry, Totals};
+use crate::results::record::entry::{BareOutcome, Entry, Totals};
 use crate::results::runner::{Runner, run_campaign};
 
 /// Where a board's results come from.
@@ -121,15 +121,19 @@ impl Harness {
             }
         }
         let plan = plan.for_shard(options.shard)?;
-        match report {
-            Reporting::Records => {
-                self.gather::<Record>(&plan, archive, captured, options, observer)
-            }
-            Reporting::Tally => {
-                check_can_tally(&plan)?;
-                self.gather::<Totals>(&plan, archive, captured, options, observer)
-            }
+        check_can_report(&plan, report)?;
+        if report == Reporting::Outcomes && !self.manifest.can_send_outcomes() {
+            return Err(error!(
+                "this harness speaks protocol version 1, which has no outcomes mode"
+            )
+            .help("generate it again, or collect records or `--tally`"));
         }
+        let gather = match report {
+            Reporting::Records => Self::gather::<Record>,
+            Reporting::Outcomes => Self::gather::<BareOutcome>,
+            Reporting::Tally => Self::gather::<Totals>,
+        };
+        gather(self, &plan, archive, captured, options, observer)
     }
 
     fn gather<E: Entry>(
@@ -219,14 +223,17 @@ impl Harness {
     }
 }
 
-pub(super) fn check_can_tally(plan: &Plan) -> Result<()> {
-    match Tally::can_take_totals(plan) {
-        true => Ok(()),
-        false => {
-            Err(error!("this campaign counts more than the three outcomes of a board's tally")
-                .help("have the board send records"))
+pub(super) fn check_can_report(plan: &Plan, report: Reporting) -> Result<()> {
+    let cause = match report {
+        Reporting::Tally if !Tally::can_take_totals(plan) => {
+            "this campaign counts more than the three outcomes of a board's tally"
         }
-    }
+        Reporting::Outcomes if !plan.needs_only_outcomes() => {
+            "this campaign needs the cycles of mismatches, alarms or `done`, which outcomes lack"
+        }
+        _ => return Ok(()),
+    };
+    Err(error!("{cause}").help("have the board send records"))
 }
 
 /// Changes what a host can change without a rebuild.

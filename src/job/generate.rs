@@ -1,12 +1,23 @@
 //! Making a campaign's harness, and knowing one again.
 
+use std::time::{Duration, Instant};
+
 use super::{Job, collect};
 use crate::base::diagnostic::Result;
-use crate::campaign::{Campaign, Reporting};
+use crate::campaign::{Campaign, Sampling};
+use crate::engine::native::NativeEngine;
 use crate::fpga::board::Board;
-use crate::fpga::harness::{self, Generated, Harness, Subject};
+use crate::fpga::harness::{self, Generated, Harness, Planner, Sample, Subject};
+use crate::plan::Plan;
 use crate::results::destination::{Archive, Destination};
 use crate::results::observer::Observer;
+use crate::results::runner::Runner;
+
+/// So many faults are run natively to plan a harness.
+const SAMPLED: u64 = 512;
+/// To time the native engine, more are run until they take this long or are this many.
+const LONG_ENOUGH: Duration = Duration::from_millis(150);
+const MOST_TIMED: u64 = 1 << 18;
 
 impl Job {
     /// Writes the harness's Verilog and manifest.
@@ -37,42 +48,63 @@ impl Job {
         destination: &Destination,
         observer: &dyn Observer,
     ) -> Result<Harness> {
-        if let Some(job) = self.expanded()? {
-            return job.write_harness(campaign, board, destination, observer);
-        }
         // A harness cannot be resumed, so `resume` must not allow one to be overwritten.
         let destination = &Destination { resume: false, ..destination.clone() };
         destination.check(&harness::FOLDER)?;
-        if campaign.harness.self_start == Some(Reporting::Tally) {
-            collect::check_can_tally(&self.plan)?;
-        }
-        // Its golden run finds a useless workload before a board is built for it.
-        self.native_engine(None, observer)?;
-        let archive = self.archive(campaign)?;
+        let self_start = campaign.harness.self_start;
+        self_start.iter().try_for_each(|&report| collect::check_can_report(&self.plan, report))?;
+        self.require_sites()?;
+        let planner = Planner::new(self.subject(), &self.plan, campaign, board)?;
+        let (sample, native_rate) = self.sample(observer)?;
+        let (form, archive) = (planner.choose(&sample), self.archive(campaign)?);
         let harness =
-            Generated::new(&self.subject(), &self.plan, campaign, board, archive.digest())?;
-        harness.warnings.iter().for_each(|warning| observer.warning(warning));
-        harness.write(destination, &archive)
+            Generated::new(&self.subject(), &self.plan, campaign, (board, form), archive.digest())?;
+        harness
+            .warnings
+            .iter()
+            .chain(&planner.doubt(form))
+            .for_each(|warning| observer.warning(warning));
+        let harness = harness.write(destination, &archive)?;
+        planner.describe(form, &sample, native_rate).iter().for_each(|line| observer.status(line));
+        Ok(harness)
+    }
+
+    /// Runs some faults natively, to learn how long they last, and how many this machine runs a second.
+    fn sample(&self, observer: &dyn Observer) -> Result<(Sample, f64)> {
+        // The form must not hang on the seed or the count, which a collector may change.
+        let mut plan = Plan { seed: 0, ..self.plan.clone() };
+        if plan.sampling != Sampling::Listed {
+            (plan.sampling, plan.max_faults) = (Sampling::Count(MOST_TIMED), MOST_TIMED);
+        }
+        // The golden run finds a useless workload before a board is built for it.
+        let golden = self.golden(observer)?;
+        self.workload
+            .doubts(&self.circuit, &golden.outputs)
+            .for_each(|doubt| observer.warning(&doubt));
+        let engine = NativeEngine::new(&self.circuit, &self.workload, &plan, golden, None)?;
+        let mut engine = engine.with_timing(self.timing.as_ref());
+
+        let (mut count, mut sample) = (SAMPLED.min(plan.max_faults), None);
+        loop {
+            let began = Instant::now();
+            let records = engine.run(0..count, &|_| ())?;
+            let (taken, first) =
+                (began.elapsed(), sample.unwrap_or_else(|| Sample::of(&plan, &records)));
+            // The engine is the faster for many faults at once.
+            if taken > LONG_ENOUGH || count >= plan.max_faults.min(self.plan.max_faults) {
+                return Ok((first, count as f64 / taken.as_secs_f64().max(1e-9)));
+            }
+            (count, sample) = ((8 * count).min(plan.max_faults), Some(first));
+        }
     }
 
     /// A harness for Verilator alone, which is never written.
     pub(super) fn harness(&self) -> Result<Generated> {
-        if let Some(job) = self.expanded()? {
-            return job.harness();
-        }
+        self.require_sites()?;
         let campaign = self.harness_campaign();
+        let form = Planner::new(self.subject(), &self.plan, &campaign, None)?.least;
         let digest = self.archive(&campaign)?.digest();
-        Generated::new(&self.subject(), &self.plan, &campaign, None, digest)
-    }
-
-    /// The same job with flip-flops for its memories, if it has any that are not.
-    fn expanded(&self) -> Result<Option<Self>> {
-        if self.circuit.memories.is_empty() {
-            return Ok(None);
-        }
-        let mut campaign = self.campaign.clone();
-        campaign.design.expand_memories = Some(u64::MAX);
-        Self::prepare(&campaign, &()).map(Some)
+        Generated::new(&self.subject(), &self.plan, &campaign, (None, form), digest)
     }
 
     fn subject(&self) -> Subject<'_> {

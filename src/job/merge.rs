@@ -11,7 +11,7 @@ use crate::results::destination::{Destination, damaged};
 use crate::results::estimate::Summary;
 use crate::results::folder::{self, Entries, ResultsTarget, Shards};
 use crate::results::observer::{Observer, Progress};
-use crate::results::record::entry::{Entry, Totals};
+use crate::results::record::entry::{BareOutcome, Entry, Totals};
 use crate::results::record::{Layout, Record};
 use crate::results::runner::{Runner, run_campaign};
 
@@ -40,6 +40,7 @@ pub fn merge(
         Replay { stream: plan.stream(), layout: Layout::of(&plan), waiting, current: None };
     match report {
         Reporting::Records => run_campaign::<Record>(&plan, &mut replay, target, observer),
+        Reporting::Outcomes => run_campaign::<BareOutcome>(&plan, &mut replay, target, observer),
         Reporting::Tally => run_campaign::<Totals>(&plan, &mut replay, target, observer),
     }
 }

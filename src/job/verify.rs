@@ -10,7 +10,7 @@ use super::Job;
 use super::run::with_threads;
 use crate::base::diagnostic::{Result, error};
 use crate::engine::native::NativeEngine;
-use crate::fpga::harness::Harness;
+use crate::fpga::harness::{Harness, Manifest};
 use crate::fpga::verilator::VerilatorEngine;
 use crate::plan::Plan;
 use crate::plan::stream::Fault;
@@ -61,7 +61,7 @@ impl Job {
                         .help("leave out the flags that change it, or generate it again"));
                 }
                 harness.verilog = existing.verilog()?;
-                harness.manifest.design_id = existing.manifest.design_id;
+                harness.manifest = Manifest { plan: harness.manifest.plan, ..existing.manifest };
             }
             let mut verilator =
                 VerilatorEngine::new(&harness.manifest, &harness.verilog, observer)?;

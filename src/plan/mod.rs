@@ -176,6 +176,11 @@ impl Plan {
         !matches!(self.sampling, Sampling::Exhaustive | Sampling::Listed)
     }
 
+    /// Whether its estimate takes nothing from a run but the fault and the outcome.
+    pub fn needs_only_outcomes(&self) -> bool {
+        self.watch == Watch::default() && self.effects.rate.is_none()
+    }
+
     fn can_have(&self, fault: Fault) -> bool {
         (fault.site as usize) < self.sites.len()
             && fault.cycle < self.fault_cycles
@@ -225,6 +230,13 @@ impl Plan {
             }
             false => (0..self.sites.len() as u32).collect(),
         }
+    }
+
+    /// For each site, the index under which the harness knows it.
+    pub fn site_indices(&self) -> Vec<u32> {
+        let mut indices = vec![0; self.sites.len()];
+        (0..).zip(self.sites_by_index()).for_each(|(index, site)| indices[site as usize] = index);
+        indices
     }
 
     pub fn total_weight(&self) -> f64 {

@@ -35,7 +35,7 @@ fn assert_has(found: &Value, stored: &Value, place: &str) {
 }
 
 /// Later builds may add columns.
-fn assert_has_rows(found: &str, stored: &str) {
+pub fn assert_has_rows(found: &str, stored: &str) {
     let [found, stored] = [found, stored].map(|text| {
         let mut reader = csv::Reader::from_reader(text.as_bytes());
         reader.deserialize().map(Result::unwrap).collect::<Vec<BTreeMap<String, String>>>()
@@ -102,6 +102,11 @@ fn the_harness_verifies_and_is_collected_from_live_and_from_its_capture() {
     assert_has_rows(&sandbox.exported("collect older --check --port {}", &[&board.port]), &rows);
     assert_has_rows(&sandbox.exported("collect harness --check --from capture.bin", &[]), &rows);
 
+    let tallied = sandbox.json("collect older --tally --port {}", &[&board.port]);
+    assert_eq!(tallied["failure"], rows.matches(",failure,").count());
+    let error = sandbox.ends(1, "collect older --outcomes --port {}", &[&board.port]).1;
+    assert!(error.contains("protocol version 1, which has no outcomes mode"), "{error}");
+
     sandbox.edit("older/campaign.toml", "reset_cycles = 2", "reset_cycles = 3");
     let error = sandbox.ends(1, "collect older --check --port {}", &[&board.port]).1;
     assert!(error.contains("not the campaign that the harness was made for"), "{error}");
@@ -110,7 +115,7 @@ fn the_harness_verifies_and_is_collected_from_live_and_from_its_capture() {
 #[test]
 fn a_newer_version_is_refused_by_name_and_left_as_it_is() {
     let (toml, json) = (["version = 1", "version = 2"], ["\"version\": 1", "\"version\": 2"]);
-    let protocol = ["\"protocol_version\": 1", "\"protocol_version\": 2"];
+    let protocol = ["\"protocol_version\": 1", "\"protocol_version\": 3"];
     let resume = "run campaign.toml --resume --out results/flip";
     for (file, [old, new], line, cause) in [
         ("campaign.toml", toml, "run campaign.toml", "campaign.toml has format version 2"),
@@ -118,7 +123,7 @@ fn a_newer_version_is_refused_by_name_and_left_as_it_is() {
         ("results/flip/results.json", json, "report results/flip", "json has format version 2"),
         ("results/flip/campaign.toml", toml, resume, "campaign.toml has format version 2"),
         ("harness/manifest.json", json, "board harness", "manifest.json has format version 2"),
-        ("harness/manifest.json", protocol, "board harness", "protocol version 2"),
+        ("harness/manifest.json", protocol, "board harness", "protocol version 3"),
     ] {
         let sandbox = first_version();
         sandbox.edit(file, old, new);

@@ -124,7 +124,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
 /// those misses overlap.
 pub(super) fn in_batches(results: &Results, mut see: impl FnMut(&[Record])) -> Result<()> {
     let mut batch = Vec::with_capacity(BATCH);
-    for record in results.records()? {
+    for record in results.runs()? {
         batch.push(record?);
         if batch.len() == BATCH {
             see(&batch);

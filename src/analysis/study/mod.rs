@@ -78,7 +78,10 @@ impl Study {
 
     /// Whether the records tell how long a failure took to show.
     pub fn has_latencies(&self) -> bool {
-        self.has_records() && !matches!(self.origin, Origin::Rows { has_latencies: false, .. })
+        match &self.origin {
+            Origin::Folder { results, .. } => results.has_mismatches(),
+            Origin::Rows { has_latencies, .. } => *has_latencies,
+        }
     }
 
     /// Gives `see` each record, and what it counts for. A record's site is its place in `sites`.

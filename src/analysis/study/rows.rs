@@ -39,7 +39,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
     }
     let runs = Runs::find(&sheet)?;
     let mut sites: IndexMap<String, SiteRuns> = IndexMap::new();
-    let (mut records, mut only_model) = (Vec::new(), None);
+    let (mut records, mut only_model, mut has_bare_failure) = (Vec::new(), None, false);
     let kind = if weight.title.to_lowercase().starts_with("cross") {
         Kind::CROSS_SECTION
     } else {
@@ -74,6 +74,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
                 .help("give each model a file of its own, since their rates do not mix"));
         }
         runs.read(row, number as u32, |record| {
+            has_bare_failure |= record.first_mismatch().is_some() && runs.is_bare_outcome(row);
             sites[number].counts.add(record.outcome);
             records.push(record);
         })
@@ -112,8 +113,8 @@ pub(super) fn read(path: &Path) -> Result<Study> {
             "is taken to be a random sample of single faults, drawn in proportion to the sites' raw rates."
         }
     };
-    let has_latencies =
-        matches!(&runs, Runs::Rows { first_mismatch, .. } if first_mismatch.exists());
+    let has_latencies = matches!(&runs, Runs::Rows { first_mismatch, .. } if first_mismatch.exists())
+        && !has_bare_failure;
     let has_lost_weights = is_exhaustive && !weight.exists() && sheet.has(&["site_number"]);
     let lost = || {
         warning!("{name} is an export, which lacks its campaign's weights and may lack sites")
@@ -152,6 +153,7 @@ enum Runs {
         cycle: Column,
         outcome: Column,
         first_mismatch: Column,
+        mismatch_code: Column,
     },
     /// Each cycle and its column.
     Map(Vec<(u32, Column)>),
@@ -169,7 +171,14 @@ impl Runs {
             cycle: sheet.required(CYCLE, "each fault's cycle, unless each cycle has a column")?,
             outcome: sheet.required(OUTCOME, "`failure`, `latent` or `masked`, or else 1 or 0")?,
             first_mismatch: sheet.column(&["first_mismatch"])?,
+            mismatch_code: sheet.column(&["mismatch_code"])?,
         })
+    }
+
+    /// An export of results that were collected as outcomes leaves both of these columns empty.
+    fn is_bare_outcome(&self, row: &Row) -> bool {
+        let Self::Rows { first_mismatch, mismatch_code, .. } = self else { return false };
+        mismatch_code.exists() && row.label(first_mismatch).or(row.label(mismatch_code)).is_none()
     }
 
     fn read(&self, row: &Row, site: u32, mut keep: impl FnMut(Record)) -> Result<()> {
@@ -198,10 +207,14 @@ impl Runs {
             Self::Map(cycles) => {
                 cycles.iter().try_for_each(|(n, column)| run(*n, column, &|| Ok(*n)))
             }
-            Self::Rows { cycle, outcome, first_mismatch: shown } => {
+            Self::Rows { cycle, outcome, first_mismatch: shown, .. } => {
                 let cycle = cycle_in(cycle, 0)?;
                 run(cycle, outcome, &|| {
-                    if shown.exists() { cycle_in(shown, cycle) } else { Ok(cycle) }
+                    if shown.exists() && !self.is_bare_outcome(row) {
+                        cycle_in(shown, cycle)
+                    } else {
+                        Ok(cycle)
+                    }
                 })
             }
         }

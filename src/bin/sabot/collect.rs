@@ -48,6 +48,9 @@ pub struct Collect {
     /// Have the board count the outcomes, and send only their totals
     #[arg(long, conflicts_with = "from")]
     tally: bool,
+    /// Have the board send each fault's outcome, without the cycle and the code of its mismatch
+    #[arg(long, conflicts_with_all = ["from", "tally"])]
+    outcomes: bool,
     /// Hold a sample of the board's results against the native engine
     #[arg(long)]
     check: bool,
@@ -67,7 +70,11 @@ impl Collect {
         let port = BoardSource::Port(self.port.unwrap_or_default());
         let mut options = CollectOptions::new(self.from.map_or(port, BoardSource::Capture));
         options.results = self.results.destination();
-        options.report = if self.tally { Reporting::Tally } else { Reporting::Records };
+        if self.tally {
+            options.report = Reporting::Tally;
+        } else if self.outcomes {
+            options.report = Reporting::Outcomes;
+        }
         options.seed = self.seed;
         options.sampling = self.faults.map(Sampling::Count).or(self.margin.map(Sampling::Margin));
         options.width = self.width;

@@ -8,6 +8,7 @@ use clap::Args;
 use sabot::{Board, Job, RangeDecoder, Reporting};
 
 use crate::flags::{CampaignFlags, destination, set};
+use crate::form_flags::FormFlags;
 use crate::print::number;
 use crate::terminal::Terminal;
 
@@ -44,11 +45,13 @@ pub struct Generate {
     self_start: Option<Reporting>,
     #[command(flatten)]
     campaign: CampaignFlags,
+    #[command(flatten)]
+    form: FormFlags,
 }
 
 impl Generate {
     pub fn execute(self) -> Result<()> {
-        let mut campaign = self.campaign.campaign()?;
+        let mut campaign = self.form.apply(self.campaign.campaign()?);
         let harness = &mut campaign.harness;
         set(&mut harness.clock_hz, self.clock_hz.map(Some));
         set(&mut harness.baud, self.baud.map(Some));

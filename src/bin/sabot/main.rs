@@ -8,6 +8,7 @@ mod completions;
 mod examples;
 mod export;
 mod flags;
+mod form_flags;
 mod generate;
 mod init;
 mod inspect;

@@ -5,9 +5,10 @@ use std::num::{NonZeroU32, NonZeroUsize};
 
 use anyhow::Result;
 use clap::Args;
-use sabot::{Engine, RunOptions, Shard, SlurmOptions, Submission, VectorPath};
+use sabot::{Engine, Job, RunOptions, Shard, SlurmOptions, Submission, VectorPath};
 
 use crate::flags::{CampaignFlags, ResultsFlags};
+use crate::form_flags::FormFlags;
 use crate::print;
 use crate::terminal::Terminal;
 
@@ -39,6 +40,8 @@ pub struct Run {
     json: bool,
     #[command(flatten)]
     campaign: CampaignFlags,
+    #[command(flatten)]
+    form: FormFlags,
     /// With --slurm, options for sbatch
     #[arg(
         last = true,
@@ -58,7 +61,7 @@ impl Run {
         options.shard = self.shard;
         options.results = self.results.destination();
         let terminal = Terminal::new();
-        let job = self.campaign.prepare(&terminal)?;
+        let job = Job::prepare(&self.form.apply(self.campaign.campaign()?), &terminal)?;
         if let Some(shards) = self.slurm {
             let mut slurm = SlurmOptions::new(shards, std::env::current_exe()?);
             slurm.sbatch = self.sbatch;

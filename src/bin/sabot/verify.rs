@@ -7,9 +7,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use indicatif::HumanCount;
-use sabot::VerifyOptions;
+use sabot::{Job, VerifyOptions};
 
 use crate::flags::CampaignFlags;
+use crate::form_flags::FormFlags;
 use crate::print;
 use crate::terminal::Terminal;
 
@@ -27,6 +28,8 @@ pub struct Verify {
     json: bool,
     #[command(flatten)]
     campaign: CampaignFlags,
+    #[command(flatten)]
+    form: FormFlags,
 }
 
 impl Verify {
@@ -36,7 +39,8 @@ impl Verify {
         options.harness = self.campaign.design.first().filter(is_harness).cloned();
         options.threads = self.threads;
         let terminal = Terminal::new();
-        let found = self.campaign.prepare(&terminal)?.verify(&options, &terminal)?;
+        let campaign = self.form.apply(self.campaign.campaign()?);
+        let found = Job::prepare(&campaign, &terminal)?.verify(&options, &terminal)?;
         drop(terminal);
         if self.json {
             return print::json(&found);

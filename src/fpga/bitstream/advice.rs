@@ -5,16 +5,15 @@ use indicatif::HumanCount;
 use super::{CellUsage, ClockRate};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::fpga::board::{Board, MAX_DIVIDER};
-use crate::fpga::harness::Manifest;
+use crate::fpga::harness::{Manifest, OTHERWISE};
 
 /// Placing and routing start to fail at about this share of a device's logic.
 const CROWDED: f64 = 0.9;
-const OTHERWISE: &str = "choose a larger board, or use `sabot run`, which needs none";
 
 /// Synthesis can take an hour to find out what the number of stored bits says at once.
 pub(super) fn check_flip_flops(manifest: &Manifest, board: &Board) -> Result<()> {
-    let used = 2 * manifest.states.len() as u64;
-    match board.logic_cells {
+    let used = 2 * manifest.states.len() as u64 * u64::from(manifest.form.lanes);
+    match board.capacity().map(|own| own.logic_cells).or(board.logic_cells) {
         Some(available) if used > available => Err(too_large(
             &CellUsage { kind: "flip-flops".into(), used, available },
             manifest,
@@ -46,33 +45,18 @@ pub(super) fn does_not_fit(
 }
 
 fn too_large(usage: &CellUsage, manifest: &Manifest, board: &Board) -> Diagnostic {
-    let (memory_bits, sites) = (manifest.memory_bits, manifest.plan.sites.len() as u64);
     let is_block_ram = usage.kind.ends_with("RAM") || usage.kind == "DP16KD";
-    // Each bit is a flip-flop in both circuits, with a multiplexer or two beside it.
     let advice = if is_block_ram {
-        "block RAM holds the vectors and any table of ranges: use fewer `--cycles`, a random \
-         workload, or `--decoder class`"
-            .to_owned()
-    } else if 8 * memory_bits > usage.used {
-        format!(
-            "the design's {} bits of memory become flip-flops, in both circuits, so that each run \
-             can start afresh and compare them\n\
-             make its memories smaller, or leave them out with `--boundary CLASS`",
-            HumanCount(memory_bits)
-        )
+        manifest.form.how_to_save_ram()
     } else {
-        format!(
-            "the harness holds the design twice, and a saboteur at each site, of which it has {}: take the \
-             sites in parts with `--include`, or a part of the design with `--top`",
-            HumanCount(sites)
-        )
+        manifest.form.how_to_save_logic(manifest.memory_bits, usage.used)
     };
     let (used, available) = (HumanCount(usage.used), HumanCount(usage.available));
     error!(
         "the harness does not fit the {}'s {}: it needs {used} of {available} {}",
         board.name, board.device, usage.kind
     )
-    .help(format!("{advice}\nor else {OTHERWISE}"))
+    .help(format!("{advice}\n{OTHERWISE}"))
 }
 
 /// `needed` is the divider that the design would meet timing with.

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::process::{Command, Stdio};
 
 use super::tools;
-use crate::base::diagnostic::{FileContext, Result, error};
+use crate::base::diagnostic::{FileContext, Result, error, warning};
 use crate::fpga::board::Family;
 use crate::fpga::harness::Harness;
 use crate::results::observer::Observer;
@@ -43,7 +43,18 @@ impl Harness {
             tools::find(&["openFPGALoader"], "on Debian or Ubuntu, `apt install openfpgaloader`")?;
         observer.status("loading the bitstream with openFPGALoader");
         let mut command = Command::new(&program);
-        command.args(["--board", loader]).args(options.flash.then_some("--write-flash"));
+        command.args(["--board", loader]);
+        // Unlike other devices, an iCE40 has its flash written unless something else is asked for.
+        if options.flash {
+            command.arg("--write-flash");
+        } else if board.family == Family::Ice40 && board.loads_sram {
+            command.arg("--write-sram");
+        } else if board.family == Family::Ice40 {
+            let warning = warning!("the board `{}` is loaded through its flash", board.name);
+            observer.warning(
+                &warning.help("that replaces what the flash holds, even without `--flash`"),
+            );
+        }
         command.args(&options.arguments).arg(board.family.product()).current_dir(&self.folder);
         let status = command.stdin(Stdio::null()).stdout(std::io::stderr()).status();
         match status.cannot("run", &program)? {

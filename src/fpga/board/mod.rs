@@ -1,5 +1,6 @@
 //! Boards, as their TOML files describe them. `docs/boards.md` explains each key.
 
+mod capacity;
 mod clock;
 mod family;
 mod pins;
@@ -16,6 +17,7 @@ use crate::base::input::{Source, TomlKind, locate_key};
 use crate::base::templates::embedded;
 use crate::campaign::{HarnessSettings, RomStyle, can_carry};
 use crate::results::observer::Observer;
+pub(crate) use capacity::Capacity;
 pub(crate) use clock::{Clock, MAX_DIVIDER};
 pub(crate) use family::{Family, Step};
 use pins::Signal;
@@ -55,12 +57,19 @@ pub struct Board {
     pub(crate) device: Word,
     package: Word,
     speed: Option<Word>,
-    /// Each has one flip-flop. It lets a design that is far too large be refused at once.
+    /// These two are for a device that sabot does not know. Each cell has one flip-flop.
     pub(crate) logic_cells: Option<u64>,
+    ram_blocks: Option<u64>,
     /// The rate of its serial line, unless the campaign sets one.
     baud: Option<u32>,
     /// Its name in openFPGALoader.
     pub(crate) loader: Option<Word>,
+    /// Whether an iCE40 can be loaded without writing its flash.
+    #[serde(default)]
+    pub(crate) loads_sram: bool,
+    /// What else differs where it is made with another device, by that device.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    with_device: BTreeMap<String, Edition>,
     clock: clock::Settings,
     #[serde(default)]
     pins: BTreeMap<Signal, Word>,
@@ -70,6 +79,14 @@ pub struct Board {
     /// The user's file that it was read from, if any.
     #[serde(skip)]
     origin: Option<Arc<Source>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Edition {
+    name: Option<String>,
+    speed: Option<Word>,
+    loader: Option<Word>,
 }
 
 impl Board {
@@ -100,7 +117,14 @@ impl Board {
     pub fn set_device(&mut self, device: &str) -> Result<()> {
         let device = Word::new(device).map_err(|cause| error!("the device {cause}"))?;
         if device != self.device {
-            (self.device, self.logic_cells) = (device, None);
+            (self.device, self.logic_cells, self.ram_blocks) = (device, None, None);
+        }
+        let mut editions = self.with_device.iter();
+        if let Some((_, own)) = editions.find(|(name, _)| name.eq_ignore_ascii_case(&self.device)) {
+            let Edition { name, speed, loader } = own.clone();
+            self.name = name.unwrap_or(std::mem::take(&mut self.name));
+            (self.speed, self.loader) =
+                (speed.or(self.speed.take()), loader.or(self.loader.take()));
         }
         Ok(())
     }

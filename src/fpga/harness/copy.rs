@@ -1,5 +1,7 @@
 //! The golden or the faulty copy of the circuit, as wires and registers for its template.
 
+use super::memories::{self, Shape};
+use crate::design::cells::Operator;
 use std::collections::HashMap;
 
 use serde::Serialize;
@@ -8,11 +10,12 @@ use super::kept_macros::Instance;
 use super::names::{Identifiers, quoted};
 use super::subject::Subject;
 use super::term::Term;
-use crate::design::circuit::{Circuit, Macro, Macros, Node, NodeId};
+use crate::design::circuit::{Circuit, Macro, Macros, Memory, Node, NodeId};
 use crate::design::sites::StoredBit;
 
 /// Logic that nests deeper than this gets a wire of its own.
 const MAX_NESTING: u8 = 8;
+const ZERO: Term = Term::Constant { level: false };
 
 #[derive(Serialize)]
 pub(super) struct CircuitCopy {
@@ -25,8 +28,16 @@ pub(super) struct CircuitCopy {
     outputs: Vec<(String, Term)>,
     /// What holds each state: a register, or a kept flip-flop.
     states: Vec<Term>,
+    memories: Vec<MemoryPorts>,
     macros: Vec<Instance>,
     macro_outputs: Vec<String>,
+}
+
+/// The bits of the buses that go to a `sabot_memory`, from the lowest.
+#[derive(Serialize)]
+struct MemoryPorts {
+    addresses: Vec<Term>,
+    writes: Vec<Term>,
 }
 
 #[derive(Serialize)]
@@ -56,7 +67,7 @@ struct Saboteur {
 
 struct Builder<'a> {
     circuit: &'a Circuit,
-    /// Each site's index.
+    /// The index of each site's saboteur.
     indices: &'a [u32],
     identifiers: Identifiers,
     wires: Vec<Wire>,
@@ -99,9 +110,12 @@ impl CircuitCopy {
         };
         let upset_sites: HashMap<u32, u32> =
             (0..circuit.sites.len() as u32).filter_map(state_of).collect();
+        let shapes = memories::shapes(circuit);
         let mut readers = vec![0u32; circuit.nodes.len()];
         let operands = circuit.nodes.iter().flat_map(Node::operands).copied();
-        for node in operands.chain(circuit.states.iter().map(|state| state.next)) {
+        let writes = circuit.memories.iter().flat_map(|memory| &memory.array.writes);
+        let written = writes.flat_map(|port| port.inputs().chain([&port.clock])).copied();
+        for node in operands.chain(circuit.states.iter().map(|state| state.next)).chain(written) {
             readers[node.index()] += 1;
         }
 
@@ -136,6 +150,8 @@ impl CircuitCopy {
                     let name = builder.identifiers.fresh("n", &circuit.net_names[net.index()]);
                     (builder.wire(name, builder.term(operand), None), 0)
                 }
+                Node::ReadBit(bit, port) => (builder.read_bit(&shapes, port, bit), 0),
+                Node::ReadPort { .. } | Node::Contents(_) | Node::Join(_) => (ZERO, 0),
                 _ => builder.logic(node, readers[index] > 1),
             };
             builder.terms.push(term);
@@ -157,6 +173,12 @@ impl CircuitCopy {
             is_faulty,
             registers: registers.map(register).collect(),
             states,
+            memories: circuit
+                .memories
+                .iter()
+                .zip(&shapes)
+                .map(|(own, shape)| builder.ports(own, shape))
+                .collect(),
             macros: macros.iter().zip(macro_names).map(instance).collect(),
             macro_outputs,
             inputs: circuit.inputs.bits.iter().map(|bit| quoted(&bit.name)).collect(),
@@ -173,6 +195,37 @@ impl CircuitCopy {
 impl Builder<'_> {
     fn term(&self, node: NodeId) -> Term {
         self.terms[node.index()].0.clone()
+    }
+
+    fn read_bit(&self, shapes: &[Shape], port: NodeId, bit: u32) -> Term {
+        let Node::ReadPort { memory, port, .. } = self.circuit.nodes[port.index()] else {
+            unreachable!("only a port is read")
+        };
+        let Shape { id, width, .. } = &shapes[memory as usize];
+        Term::Name(format!("{id}_data_i[{}]", port * width + bit))
+    }
+
+    fn ports(&self, Memory { array, .. }: &Memory, shape: &Shape) -> MemoryPorts {
+        let terms =
+            |nodes: &[NodeId]| nodes.iter().map(|&node| self.term(node)).collect::<Vec<_>>();
+        let padded = |mut terms: Vec<Term>, bits: u32| {
+            terms.resize(bits as usize, ZERO);
+            terms
+        };
+        let address = |nodes| padded(terms(nodes), shape.address_bits);
+        let addresses = array.reads.iter().flat_map(|port| address(&port.address));
+        let writes = array.writes.iter().flat_map(|port| {
+            let at_edge = |&enable| Term::Gate {
+                operator: Operator::And,
+                operands: terms(&[port.clock, enable]),
+            };
+            [address(&port.address), port.enables.iter().map(at_edge).collect(), terms(&port.data)]
+                .concat()
+        });
+        MemoryPorts {
+            addresses: padded(addresses.collect(), shape.addresses_bits),
+            writes: padded(writes.collect(), shape.writes_bits),
+        }
     }
 
     fn is_new_saboteur(&self, node: NodeId) -> bool {

@@ -37,7 +37,11 @@ enum Tree {
 }
 
 /// The name of the decoder's template, and its values.
-pub(super) fn form(plan: &Plan, wanted: Option<RangeDecoder>) -> (&'static str, Value) {
+pub(super) fn form(
+    plan: &Plan,
+    wanted: Option<RangeDecoder>,
+    has_block_ram: bool,
+) -> (&'static str, Value) {
     let by_index = plan.sites_by_index().into_iter().map(|site| plan.sites.share(site).range);
     let ranges: Vec<_> = by_index.filter(|&range| range > 0).collect();
     let mut starts = Vec::new();
@@ -54,6 +58,8 @@ pub(super) fn form(plan: &Plan, wanted: Option<RangeDecoder>) -> (&'static str, 
     let suited = match (ranges.len(), classes.len()) {
         (..=MOST_FLAT_SITES, _) => RangeDecoder::Flat,
         (_, ..=MOST_CLASSES) => RangeDecoder::Class,
+        // A table would have an entry for each bit of a memory.
+        _ if has_block_ram => RangeDecoder::Class,
         _ => RangeDecoder::Table,
     };
     match wanted.unwrap_or(suited) {

@@ -11,14 +11,24 @@ use crate::plan::stream::{Fault, Gaps, ranges};
 use crate::plan::{PERMANENT, Plan};
 use crate::results::record::Layout;
 
-/// Whether several sites may be struck at once, which takes a flip-flop for each.
-pub(super) fn is_stepped(plan: &Plan) -> bool {
-    plan.model.upsets_neighbours() || plan.effects.rate.is_some()
+/// Whether a run is held while its faults are marked, which takes a flip-flop for each site. So it is
+/// where several sites may be struck at once, and where a site may be in block RAM.
+pub(super) fn is_stepped(circuit: &Circuit, plan: &Plan) -> bool {
+    let upsets_memories = plan.model.upsets_storage() && !circuit.memories.is_empty();
+    plan.model.upsets_neighbours() || plan.effects.rate.is_some() || upsets_memories
+}
+
+/// The cycles from one scrub to the next, if the injector must count them.
+pub(super) fn scrub(plan: &Plan) -> Option<u32> {
+    plan.effects
+        .scrub
+        .filter(|&period| plan.effects.variants.is_empty() && period < plan.longest_run())
 }
 
 /// A generous count of the clocks for which a run is held while its faults are drawn and marked.
-pub(super) fn clocks_held(plan: &Plan) -> u64 {
+pub(super) fn clocks_held(circuit: &Circuit, plan: &Plan) -> u64 {
     const CLOCKS_TO_DRAW: u64 = 400;
+    const CLOCKS_TO_LOOK_UP: u64 = 100;
     // A pulse waits at random, and may need several attempts.
     if plan.model.is_pulse() {
         return 4 * (1024 + u64::from(plan.longest_run()));
@@ -32,14 +42,8 @@ pub(super) fn clocks_held(plan: &Plan) -> u64 {
         .map(|size| size.value)
         .filter(|_| plan.model.upsets_neighbours());
     let marks = sizes.max().unwrap_or(0).min(plan.sites.len() as u64);
+    let marks = if circuit.memories.is_empty() { marks } else { (marks + 1) * CLOCKS_TO_LOOK_UP };
     marks + arrivals as u64 * (CLOCKS_TO_DRAW + marks)
-}
-
-/// For each site, what the distributor knows it by.
-fn indices(plan: &Plan) -> Vec<u32> {
-    let mut indices = vec![0; plan.sites.len()];
-    (0..).zip(plan.sites_by_index()).for_each(|(index, site)| indices[site as usize] = index);
-    indices
 }
 
 /// For each site, its place among the row and column lines. Neighbours lie side by side.
@@ -47,7 +51,7 @@ pub(super) fn places(plan: &Plan) -> Vec<u32> {
     if plan.model.upsets_neighbours() {
         (0..plan.sites.len() as u32).collect()
     } else {
-        indices(plan)
+        plan.site_indices()
     }
 }
 
@@ -66,11 +70,9 @@ pub(super) fn stream(plan: &Plan, layout: Layout) -> Value {
     }
     draws.extend(gaps.is_none().then(|| draw("cycle", "cycle", cycles)));
 
-    let indices = indices(plan);
-    let word = |fault: &Fault| {
-        let above_site = u128::from(fault.variant) << layout.cycle_bits | u128::from(fault.cycle);
-        format!("{:x}", above_site << layout.site_bits | u128::from(indices[fault.site as usize]))
-    };
+    let indices = plan.site_indices();
+    let word =
+        |&fault: &Fault| format!("{:x}", layout.fault_word(fault, indices[fault.site as usize]));
     context! {
         is_exhaustive => plan.is_exhaustive(),
         is_listed => plan.sampling == Sampling::Listed,
@@ -86,7 +88,7 @@ pub(super) fn stream(plan: &Plan, layout: Layout) -> Value {
     }
 }
 
-pub(super) fn fault(plan: &Plan, layout: Layout) -> Value {
+pub(super) fn fault(circuit: &Circuit, plan: &Plan, layout: Layout) -> Value {
     let (model, effects) = (plan.model, &plan.effects);
     let values = || effects.variants.iter().map(|variant| variant.value);
     let in_run = |cycles| if cycles > u64::from(plan.longest_run()) { PERMANENT } else { cycles };
@@ -101,8 +103,7 @@ pub(super) fn fault(plan: &Plan, layout: Layout) -> Value {
     if durations.iter().all(|&duration| duration == PERMANENT) {
         durations.clear();
     }
-    let scrub =
-        effects.scrub.filter(|&period| effects.variants.is_empty() && period < plan.longest_run());
+    let scrub = scrub(plan);
 
     let row_ends = effects.neighbours.rows.iter().skip(1).copied().chain([plan.sites.len() as u32]);
     let rows: Vec<_> =
@@ -117,21 +118,24 @@ pub(super) fn fault(plan: &Plan, layout: Layout) -> Value {
             [site - row.start, row.end - site].map(|count| u128::from(largest.min(count.into())));
         Some(format!("{:x}", (behind << size_bits | ahead) << layout.site_bits | u128::from(site)))
     };
+    // With memories, `lookups` takes the place of a table of all sites.
+    let by_index = if circuit.memories.is_empty() { plan.sites_by_index() } else { Vec::new() };
     context! {
-        is_stepped => is_stepped(plan),
-        upsets_storage => model.upsets_storage(),
-        stuck_level => model.stuck_level(),
-        is_permanent => model.is_lasting(),
-        target => Serde(model.target()),
-        lifetime => Serde(model.lifetime()),
-        duration_bits => width_of(durations.iter().copied().max().unwrap_or(0)),
-        durations,
-        scrub,
-        scrub_bits => width_of(scrub.unwrap_or(0).into()),
-        neighbours => plan.sites_by_index().into_iter().filter_map(neighbours).collect::<Vec<_>>(),
-        sizes,
-        size_bits,
-    }
+           is_stepped => is_stepped(circuit, plan),
+    upsets_neighbours => model.upsets_neighbours(),
+           upsets_storage => model.upsets_storage(),
+           stuck_level => model.stuck_level(),
+           is_permanent => model.is_lasting(),
+           target => Serde(model.target()),
+           lifetime => Serde(model.lifetime()),
+           duration_bits => width_of(durations.iter().copied().max().unwrap_or(0)),
+           durations,
+           scrub,
+           scrub_bits => width_of(scrub.unwrap_or(0).into()),
+           neighbours => by_index.into_iter().filter_map(neighbours).collect::<Vec<_>>(),
+           sizes,
+           size_bits,
+       }
 }
 
 pub(super) fn watch(circuit: &Circuit, plan: &Plan, layout: Layout) -> Value {
@@ -143,10 +147,11 @@ pub(super) fn watch(circuit: &Circuit, plan: &Plan, layout: Layout) -> Value {
     ];
     let result = plan.watch.done.iter().flat_map(|done| done.result.bytes().map(|bit| bit == b'1'));
     context! {
-        to_end => plan.watch.to_end,
-        count_bits => width_of(plan.longest_run().into()),
-        fields => Serde(fields.into_iter().filter(|&(_, bits)| bits > 0).collect::<Vec<_>>()),
-        result => super::names::hexadecimal(&result.collect::<Vec<_>>()),
-        ..Value::from(Serde(&circuit.roles))
-    }
+           to_end => plan.watch.to_end,
+    golden_cycles => plan.cycles,
+           count_bits => width_of(plan.longest_run().into()),
+           fields => Serde(fields.into_iter().filter(|&(_, bits)| bits > 0).collect::<Vec<_>>()),
+           result => super::names::hexadecimal(&result.collect::<Vec<_>>()),
+           ..Value::from(Serde(&circuit.roles))
+       }
 }

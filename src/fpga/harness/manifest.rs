@@ -1,5 +1,6 @@
 //! `manifest.json`, which describes a harness to the commands that build it and collect from it.
 
+use super::form::Form;
 use serde::{Deserialize, Serialize};
 
 use super::pulses::Pulses;
@@ -19,6 +20,8 @@ pub(crate) struct Manifest {
     pub campaign_sha256: String,
     pub clock_hz: u32,
     pub baud: u32,
+    #[serde(default)]
+    pub form: Form,
     /// The most that one run takes.
     pub clocks_per_run: u64,
     /// What the harness sends from power-up, if it starts by itself.
@@ -32,12 +35,16 @@ pub(crate) struct Manifest {
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
     pub states: Vec<String>,
-    /// How many of the states are bits of the design's memories.
+    /// How many of the states are bits of memories that are expanded to flip-flops.
     pub memory_bits: u64,
     pub plan: Plan,
 }
 
 impl Manifest {
+    pub fn can_send_outcomes(&self) -> bool {
+        self.protocol_version >= 2
+    }
+
     /// What a collector must know of a board that runs this harness. Only the seed, the
     /// number of faults and the pulses' width may differ between `plan` and the harness's own.
     pub fn peer<'a>(&self, plan: &'a Plan) -> Peer<'a> {
@@ -47,6 +54,14 @@ impl Manifest {
         let chosen = plan.effects.variants.first().filter(|_| plan.effects.variants != *own);
         let place = chosen.and_then(|chosen| own.iter().position(|own| own.value == chosen.value));
         let width = self.pulses.as_ref().map(|_| place.map_or(0, |place| place as u8 + 1));
-        Peer { plan, design_id, clock_hz, baud, clocks_per_run, width }
+        Peer {
+            plan,
+            design_id,
+            clock_hz,
+            baud,
+            clocks_per_run,
+            has_long_tallies: self.form.is_fast(),
+            width,
+        }
     }
 }

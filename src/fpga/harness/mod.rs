@@ -1,13 +1,18 @@
 //! The generated Verilog, and the manifest that describes it.
 
 mod board_files;
+mod checkpoints;
 mod copy;
 mod decoder;
 mod faults;
+mod form;
 mod kept_macros;
+mod lookups;
 mod manifest;
+mod memories;
 mod names;
 mod parameters;
+mod planning;
 mod pulses;
 mod render;
 mod subject;
@@ -24,7 +29,9 @@ use crate::results::destination::{
     Archive, Destination, FolderKind, damaged, read_marker, write_json,
 };
 pub(crate) use board_files::names as board_file_names;
+pub(crate) use form::{Form, OTHERWISE};
 pub(crate) use manifest::Manifest;
+pub(crate) use planning::{Planner, Sample};
 pub(crate) use render::{PULSE as PULSE_FILE, VerilogFile};
 pub(crate) use subject::Subject;
 
@@ -55,10 +62,10 @@ impl Generated {
         subject: &Subject,
         plan: &Plan,
         campaign: &Campaign,
-        board: Option<&Board>,
+        (board, form): (Option<&Board>, Form),
         campaign_sha256: String,
     ) -> Result<Self> {
-        let Subject { circuit, workload, cells, memory_bits } = *subject;
+        let Subject { circuit, cells, memory_bits, .. } = *subject;
         let (clock_hz, baud) = campaign.harness.rates();
         if !can_carry(clock_hz, baud) {
             return Err(error!("a clock of {clock_hz} Hz cannot carry {baud} baud")
@@ -71,9 +78,7 @@ impl Generated {
         let prepare =
             |cells| pulses::prepare(circuit, cells, &mut plan, &campaign.harness, &mut warnings);
         let (pulses, pulse) = cells.map(prepare).transpose()?.unzip();
-        let parameters = parameters::all(circuit, workload, &plan, &campaign.harness, pulse);
-        let (verilog, design_id) = render::render(subject, &plan, &parameters, &campaign.harness);
-        let cycles = u64::from(plan.longest_run()) + u64::from(workload.reset_cycles);
+        let (verilog, design_id) = render::render(subject, &plan, (&campaign.harness, form), pulse);
         let manifest = Manifest {
             version: FOLDER.version,
             sabot_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -82,7 +87,8 @@ impl Generated {
             campaign_sha256,
             clock_hz,
             baud,
-            clocks_per_run: cycles * circuit.steps.len() as u64 + faults::clocks_held(&plan),
+            form,
+            clocks_per_run: planning::most_clocks_per_run(subject, &plan, form),
             self_start: campaign.harness.self_start,
             board: board.cloned(),
             pulses,
@@ -138,6 +144,7 @@ impl Harness {
         let checks = [
             ("baud", can_carry(manifest.clock_hz, manifest.baud)),
             ("pulses", has_its_pulses),
+            ("form", manifest.form.lanes > 0),
             ("files", manifest.files.iter().all(is_plain)),
         ];
         let own_field = checks.into_iter().find(|(_, holds)| !holds).map(|(field, _)| field.into());

@@ -3,61 +3,77 @@
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::faults;
+use super::form::Form;
+use super::lookups::Lookups;
 use super::names::{hexadecimal, quoted};
+use super::subject::Subject;
+use super::{checkpoints, faults, memories};
 use crate::base::bits::width_of;
 use crate::base::lfsr;
 use crate::campaign::HarnessSettings;
 use crate::design::circuit::Circuit;
 use crate::design::workload::{BITS_PER_PRNG, Workload};
-use crate::fpga::link::{self, frame};
+use crate::fpga::link::{self, frame, outcomes};
 use crate::plan::Plan;
 use crate::plan::stream::KEY_BITS;
 use crate::results::record::entry::OUTCOMES;
 use crate::results::record::{Layout, OUTCOME_BITS};
 
 pub(super) fn all(
-    circuit: &Circuit,
-    workload: &Workload,
+    subject: &Subject,
     plan: &Plan,
-    settings: &HarnessSettings,
+    (settings, form): (&HarnessSettings, Form),
+    lookups: Option<&Lookups>,
     pulse: Option<Value>,
 ) -> Value {
-    let layout = Layout::of(plan);
-    let column_bits = layout.site_bits.div_ceil(2);
+    let (Subject { circuit, workload, .. }, layout) = (*subject, Layout::of(plan));
+    let saboteurs = lookups.map_or(plan.sites.len(), |own| own.flip_flops.max(1) as usize);
+    let index_bits = width_of(saboteurs as u64 - 1);
+    let (column_bits, read_depth) = (index_bits.div_ceil(2), memories::read_depth(circuit));
     context! {
-        top => quoted(&plan.top),
-        record => Serde(layout),
-        mismatch_groups => Serde(plan.mismatch_ranges().collect::<Vec<_>>()),
-        // Verilog has no vector of no bits.
-        circuit => context! {
-            input_bits => circuit.inputs.bits.len().max(1),
-            output_bits => circuit.outputs.len(),
-            state_bits => circuit.states.len().max(1),
-            stored_bits => circuit.stored_bits,
-        },
-        enables => context! {
-            sites => plan.sites.len(),
-            column_bits,
-            columns => 1 << column_bits,
-            rows => plan.sites.len().div_ceil(1 << column_bits),
-        },
-        run => context! {
-            cycles => plan.longest_run(),
-            steps => Serde(&circuit.steps),
-            reset_cycles => workload.reset_cycles,
-            reset_bits => width_of(workload.reset_cycles.saturating_sub(1).into()),
-        },
-        outcomes => context! { count => OUTCOMES, bits => OUTCOME_BITS },
-        report => report(layout),
-        rom_style => Serde(settings.rom.unwrap_or_default()),
-        stream => faults::stream(plan, layout),
-        fault => faults::fault(plan, layout),
-        watch => faults::watch(circuit, plan, layout),
-        pulse,
-        driver => driver(circuit, workload),
-        link => link(plan, settings),
-    }
+           top => quoted(&plan.top),
+           record => Serde(layout),
+           mismatch_groups => Serde(plan.mismatch_ranges().collect::<Vec<_>>()),
+           // Verilog has no vector of no bits.
+           circuit => context! {
+               input_bits => circuit.inputs.bits.len().max(1),
+               output_bits => circuit.outputs.len(),
+               state_bits => circuit.states.len().max(1),
+               stored_bits => circuit.stored_bits,
+           },
+           enables => context! {
+               sites => saboteurs,
+    index_bits,
+               column_bits,
+               columns => 1 << column_bits,
+               rows => saboteurs.div_ceil(1 << column_bits),
+           },
+           form => context! {
+               lanes => form.lanes,
+               slot_bits => form.slot_bits(),
+               is_pipelined => subject.is_pipelined(form),
+           },
+           checkpoints => checkpoints::values(subject, plan, form),
+           memories => Serde(memories::shapes(circuit)),
+           reads => context! { depth => read_depth, count_bits => width_of(read_depth.into()) },
+           lookups => Serde(lookups),
+           run => context! {
+               can_hold => faults::is_stepped(circuit, plan) || !circuit.memories.is_empty(),
+               cycles => plan.longest_run(),
+               steps => Serde(&circuit.steps),
+               reset_cycles => workload.reset_cycles,
+               reset_bits => width_of(workload.reset_cycles.saturating_sub(1).into()),
+           },
+           outcomes => context! { count => OUTCOMES, bits => OUTCOME_BITS },
+           report => report(layout),
+           rom_style => Serde(settings.rom.unwrap_or_default()),
+           stream => faults::stream(plan, layout),
+           fault => faults::fault(circuit, plan, layout),
+           watch => faults::watch(circuit, plan, layout),
+           pulse,
+           driver => driver(circuit, workload),
+           link => link(plan, settings, form),
+       }
 }
 
 /// What the reporter must know of a record.
@@ -65,7 +81,7 @@ fn report(layout: Layout) -> Value {
     let record_bits = layout.failure_bits();
     // One counter runs through the header, the totals and the record.
     let most_bytes = (record_bits.div_ceil(8) as usize).max(2 * OUTCOMES).max(16);
-    context! { record_bits, byte_bits => width_of(most_bytes as u64 - 1) }
+    context! { record_bits, fault_bits => layout.fault_bits(), byte_bits => width_of(most_bytes as u64 - 1) }
 }
 
 fn driver(circuit: &Circuit, workload: &Workload) -> Value {
@@ -79,40 +95,39 @@ fn driver(circuit: &Circuit, workload: &Workload) -> Value {
         column += chance.map_or(level.is_none().into(), |chance| chance.bits);
         varying.extend(level.is_none().then_some(bit));
     }
-    // The registers hold the current vector, so they start one draw on.
-    let prngs = workload.random.iter().flat_map(|random| random.prngs.clone());
-    let prng_seeds = prngs.map(|mut prng| {
-        prng.draw(BITS_PER_PRNG as u32);
-        format!("{:x}", prng.state)
-    });
+    let prng_seeds: Vec<_> =
+        checkpoints::driver_seeds(workload).map(|seed| format!("{seed:x}")).collect();
     let word = |cycle: u32| {
         let row = workload.vectors.row(cycle as usize);
         hexadecimal(&varying.iter().map(|&bit| row.bit(bit)).collect::<Vec<_>>())
     };
     let has_rom = workload.random.is_none() && !varying.is_empty();
     context! {
-        inputs,
-        varying_bits => varying.len(),
-        polynomial => Serde(lfsr::WORKLOAD),
-        bits_per_prng => BITS_PER_PRNG,
-        prng_seeds => prng_seeds.collect::<Vec<_>>(),
-        last_vector => workload.last_vector,
-        row_bits => width_of(workload.last_vector.into()),
-        rom => (0..=workload.last_vector).take_while(|_| has_rom).map(word).collect::<Vec<_>>(),
-    }
+           inputs,
+           varying_bits => varying.len(),
+           polynomial => Serde(lfsr::WORKLOAD),
+           bits_per_prng => BITS_PER_PRNG,
+           state_bits => prng_seeds.len() as u32 * lfsr::WORKLOAD.degree,
+    prng_seeds,
+           last_vector => workload.last_vector,
+           row_bits => width_of(workload.last_vector.into()),
+           rom => (0..=workload.last_vector).take_while(|_| has_rom).map(word).collect::<Vec<_>>(),
+       }
 }
 
-fn link(plan: &Plan, settings: &HarnessSettings) -> Value {
+fn link(plan: &Plan, settings: &HarnessSettings, form: Form) -> Value {
     let (clock_hz, baud) = settings.rates();
     let (mut divisor, mut remainder) = (clock_hz, baud);
     while remainder != 0 {
         (divisor, remainder) = (remainder, divisor % remainder);
     }
+    // What a board sends unasked is in protocol version 1, unless the campaign asks for something newer.
+    let has_long_tallies = form.is_fast() && settings.names_form();
     // Only a harness that starts by itself has the seed and the count in it.
     let first_command = match settings.self_start {
         Some(report) => context! {
             runs => true,
-            kind => frame::command_for(report),
+            kind => frame::command_for(report, has_long_tallies),
             key => link::key(plan, 0),
             last => plan.max_faults - 1,
         },
@@ -124,12 +139,14 @@ fn link(plan: &Plan, settings: &HarnessSettings) -> Value {
         step => baud / divisor,
         period => clock_hz / divisor,
         phase_bits => width_of((clock_hz / divisor).into()),
-        version => frame::VERSION,
         run => frame::RUN,
         tally => frame::TALLY,
         status => frame::STATUS,
-        records => frame::RECORDS,
-        counts => frame::COUNTS,
+        outcomes => frame::OUTCOMES,
+        long_tally => frame::LONG_TALLY,
+        long_frame_bits => frame::LONG_FRAME.ilog2(),
+        check_bits => outcomes::CHECK_BITS,
+        check_polynomial => outcomes::CHECK_POLYNOMIAL,
         header_bytes => frame::HEADER_BYTES,
         number_bits => 8 * frame::NUMBER_BYTES,
         last_bits => 8 * frame::LAST_NUMBER_BYTES,

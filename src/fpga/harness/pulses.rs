@@ -29,21 +29,38 @@ pub(crate) struct Pulses {
     pub ring_stages: Option<u32>,
 }
 
-/// A pulse is `base + steps × step` nanoseconds wide.
+/// A pulse is `base + steps × step` nanoseconds wide, from one step on.
 struct Delay {
     base: f64,
     step: f64,
-    steps: std::ops::RangeInclusive<u32>,
+    most_steps: u32,
+    /// Its width with no steps, where that is a setting.
+    bypassed: Option<f64>,
+}
+
+impl Delay {
+    /// The steps that come nearest to `width`, and the width that they make.
+    fn nearest(&self, width: Time) -> (u32, Time) {
+        let stepped =
+            (1..=self.most_steps).map(|steps| (steps, self.base + self.step * f64::from(steps)));
+        let miss = |(_, made): &(u32, f64)| (made - width.nanoseconds()).abs();
+        let settings = stepped.chain(self.bypassed.map(|made| (0, made)));
+        let (steps, made) =
+            settings.min_by(|a, b| miss(a).total_cmp(&miss(b))).expect("it has steps");
+        (steps, Time::from_nanoseconds(made))
+    }
 }
 
 impl PulseMaker {
-    /// CLKDLY's figures are the paper's. The HX's are from nextpnr's routed delays, and the other
+    /// CLKDLY's figures are those of Actel's simulation model. The HX's are from nextpnr's routed delays, and the other
     /// iCE40s' are scaled by their LUTs' delays. The ECP5's are a guess.
     fn delay(self) -> Option<Delay> {
-        let chain = |base, step| Some(Delay { base, step, steps: 1..=250 });
+        let chain = |base, step| Some(Delay { base, step, most_steps: 250, bypassed: None });
         match self {
             Self::Model => None,
-            Self::Clkdly => Some(Delay { base: 0.7, step: 0.2, steps: 0..=31 }),
+            Self::Clkdly => {
+                Some(Delay { base: 0.735, step: 0.2, most_steps: 31, bypassed: Some(0.2) })
+            }
             Self::Ice40Hx => chain(2.6, 1.0),
             Self::Ice40Lp => chain(3.8, 1.5),
             Self::Ice40Up => chain(7.3, 3.0),
@@ -75,11 +92,7 @@ pub(super) fn prepare(
         effects.variants.iter().map(|own| Time { femtoseconds: own.value }).collect();
     let (mut taps, mut missed) = (Vec::new(), Vec::new());
     for (variant, &width) in effects.variants.iter_mut().zip(&widths) {
-        let (steps, made) = maker.delay().map_or((0, width), |Delay { base, step, steps }| {
-            let wanted = ((width.nanoseconds() - base) / step).round() as u32;
-            let steps = wanted.clamp(*steps.start(), *steps.end());
-            (steps, Time::from_nanoseconds(base + step * f64::from(steps)))
-        });
+        let (steps, made) = maker.delay().map_or((0, width), |delay| delay.nearest(width));
         // Simulation keeps picoseconds.
         variant.value = (made.femtoseconds + 500).max(1000) / 1000 * 1000;
         let made = Time { femtoseconds: variant.value };

@@ -1,9 +1,11 @@
 //! The design and the workload that a harness is generated from.
 
+use super::form::Form;
 use crate::design::circuit::{CellView, Circuit};
 use crate::design::workload::Workload;
 
 /// What a harness is made for.
+#[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
     pub circuit: &'a Circuit,
     pub workload: &'a Workload,
@@ -11,4 +13,12 @@ pub(crate) struct Subject<'a> {
     pub cells: Option<&'a CellView>,
     /// How many of the circuit's states are bits of expanded memories.
     pub memory_bits: u64,
+}
+
+impl Subject<'_> {
+    /// Whether drawing, running and reporting overlap. Memories are loaded by the lanes' logic, so
+    /// with any they do even in the replay form.
+    pub fn is_pipelined(&self, form: Form) -> bool {
+        form.is_fast() || !self.circuit.memories.is_empty()
+    }
 }

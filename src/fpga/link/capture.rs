@@ -13,7 +13,7 @@ use super::order::Reader;
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
 use crate::campaign::Reporting;
 use crate::results::record::Record;
-use crate::results::record::entry::{Entry, TALLIED, Totals};
+use crate::results::record::entry::{BareOutcome, Entry, Totals};
 
 /// The frames with results in them.
 struct Frames<'a> {
@@ -30,8 +30,8 @@ pub(crate) struct Capture<'a> {
     reader: Reader,
     /// How far into the campaign it reaches.
     pub end: u64,
-    /// Those that have been read ahead, by their sequence numbers and their lengths.
-    ahead: BTreeMap<(u64, usize), Frame>,
+    /// Those that have been read ahead, by their sequence numbers and their bodies.
+    ahead: BTreeMap<(u64, Vec<u8>), Frame>,
 }
 
 impl<'a> Frames<'a> {
@@ -52,7 +52,7 @@ impl<'a> Frames<'a> {
             self.file.consume(read);
             let Some(frame) = frame else { continue };
             self.peer.recognise(&frame, || self.name())?;
-            if matches!(frame.kind, frame::RECORDS | frame::COUNTS) {
+            if frame.report().is_some() {
                 self.has_host |= frame.tag != frame::OWN_TAG;
                 if frame.tag != frame::OWN_TAG || !self.has_host {
                     return Ok(Some(frame));
@@ -86,8 +86,13 @@ impl<'a> Capture<'a> {
             )));
         };
         while let Some(frame) = frames.next()? {
-            if frame.kind != furthest.kind {
-                return Err(error!("{} has both records and tallies in it", path.display())
+            if frame.report() != furthest.report() {
+                let [one, other] = [&furthest, &frame].map(|own| match own.report() {
+                    Some(Reporting::Records) => "records",
+                    Some(Reporting::Outcomes) => "outcomes",
+                    _ => "tallies",
+                });
+                return Err(error!("{} has both {one} and {other} in it", path.display())
                     .help("capture each campaign in a file of its own"));
             }
             if (frame.number, frame.body.len()) > (furthest.number, furthest.body.len()) {
@@ -95,8 +100,9 @@ impl<'a> Capture<'a> {
             }
         }
         let reader = Reader::new(peer.plan);
-        let surveyed = match furthest.kind {
-            frame::RECORDS => end::<Record>(&reader, &furthest),
+        let surveyed = match furthest.report() {
+            Some(Reporting::Records) => end::<Record>(&reader, &furthest),
+            Some(Reporting::Outcomes) => end::<BareOutcome>(&reader, &furthest),
             _ => end::<Totals>(&reader, &furthest),
         };
         surveyed.map_err(|what| frames.wrong(what))
@@ -120,16 +126,17 @@ impl<'a> Capture<'a> {
             && let Some(frame) = self.frames.next()?
         {
             if frame.number + LARGEST_ORDER > numbers.start {
-                self.ahead.insert((frame.number, frame.body.len()), frame);
+                self.ahead.insert((frame.number, frame.body.clone()), frame);
             }
         }
         let wrong = |what| self.frames.wrong(what);
         let (mut order, mut from) = (self.reader.order(numbers.clone()), numbers.start);
-        for (_, frame) in self.ahead.range(..(numbers.end, 0)) {
+        for (_, frame) in self.ahead.range(..(numbers.end, Vec::new())) {
             order.file_frame(frame).map_err(wrong)?;
         }
         // The last few may reach into the next call's faults.
-        self.ahead = self.ahead.split_off(&(numbers.end.saturating_sub(TALLIED), 0));
+        self.ahead =
+            self.ahead.split_off(&(numbers.end.saturating_sub(frame::LONG_FRAME), Vec::new()));
         while let Some(gap) = order.gap(from) {
             from = gap.end;
             order.file(gap.start, fill(gap)?).map_err(wrong)?;

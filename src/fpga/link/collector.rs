@@ -18,11 +18,12 @@ const MAX_FRUITLESS: u32 = 100;
 /// A command's faults take at least about this long, which hides a USB adapter's round trip.
 const ORDER_TIME: Duration = Duration::from_millis(500);
 /// The most faults that one command asks for.
-pub(super) const LARGEST_ORDER: u64 = 1 << 18;
+pub(super) const LARGEST_ORDER: u64 = 1 << 20;
 
 pub(crate) struct Collector<'a, L: Line> {
     session: Session<'a, L>,
     reader: Reader,
+    has_long_tallies: bool,
     faults_at_once: u64,
 }
 
@@ -30,7 +31,12 @@ impl<'a, L: Line> Collector<'a, L> {
     /// Stops whatever the board is doing, and makes sure that it is the right one.
     pub fn connect(line: L, peer: Peer<'a>, observer: &'a dyn Observer) -> Result<Self> {
         let session = Session::connect(line, peer, observer)?;
-        Ok(Self { session, reader: Reader::new(peer.plan), faults_at_once: TALLIED })
+        Ok(Self {
+            session,
+            reader: Reader::new(peer.plan),
+            has_long_tallies: peer.has_long_tallies,
+            faults_at_once: TALLIED,
+        })
     }
 
     /// From now on, a board that goes away is waited for as long as this.
@@ -61,16 +67,21 @@ impl<E: Entry, L: Line> Runner<E> for Collector<'_, L> {
                 return Err(error!("the records from {name} keep getting lost")
                     .help("check the cable, or generate the harness with a lower `--baud`"));
             }
-            self.session.ask(frame::command_for(E::REPORT), gap.clone(), |frame| {
-                let new = order.file_frame(frame).map_err(|what| {
-                    error!("{name} {what}")
-                        .help("its harness is not working as generated: check that it meets timing")
-                })?;
-                progress(new);
-                fruitless *= u32::from(new == 0);
-                missing -= if gap.contains(&frame.number) { new.min(missing) } else { 0 };
-                Ok(missing == 0)
-            })?;
+            self.session.ask(
+                frame::command_for(E::REPORT, self.has_long_tallies),
+                gap.clone(),
+                |frame| {
+                    let new = order.file_frame(frame).map_err(|what| {
+                        error!("{name} {what}").help(
+                            "its harness is not working as generated: check that it meets timing",
+                        )
+                    })?;
+                    progress(new);
+                    fruitless *= u32::from(new == 0);
+                    missing -= if gap.contains(&frame.number) { new.min(missing) } else { 0 };
+                    Ok(missing == 0)
+                },
+            )?;
         }
         let is_whole = numbers.end - numbers.start == self.faults_at_once;
         if is_whole && began.elapsed() < ORDER_TIME {

@@ -5,16 +5,22 @@ use crc::{CRC_32_ISO_HDLC, Crc};
 use super::DesignId;
 use crate::campaign::Reporting;
 
-pub(crate) const VERSION: u8 = 1;
+/// The latest. Each frame has the first version that has its kind, so that older hosts read all
+/// that they can ask for.
+pub(crate) const VERSION: u8 = 2;
 
 /// The kinds of frame from the host.
 pub(crate) const STOP: u8 = 0x01;
 pub(crate) const RUN: u8 = 0x02;
 pub(crate) const TALLY: u8 = 0x03;
-/// The kinds of frame from the board.
-pub(crate) const STATUS: u8 = 0x81;
-pub(crate) const RECORDS: u8 = 0x82;
-pub(crate) const COUNTS: u8 = 0x83;
+pub(crate) const OUTCOMES: u8 = 0x04;
+pub(crate) const LONG_TALLY: u8 = 0x05;
+/// A board's answer has its command's kind with this added.
+pub(crate) const ANSWER: u8 = 0x80;
+pub(crate) const STATUS: u8 = ANSWER | STOP;
+
+/// A frame of outcomes, or of a long tally, ends before each multiple of this many faults.
+pub(crate) const LONG_FRAME: u64 = 1024;
 
 /// A fault's number on the line.
 pub(crate) const NUMBER_BYTES: usize = 5;
@@ -47,9 +53,11 @@ pub(super) struct Frame {
 }
 
 /// The kind of command that asks for `report`.
-pub(crate) fn command_for(report: Reporting) -> u8 {
+pub(crate) fn command_for(report: Reporting, has_long_tallies: bool) -> u8 {
     match report {
         Reporting::Records => RUN,
+        Reporting::Outcomes => OUTCOMES,
+        Reporting::Tally if has_long_tallies => LONG_TALLY,
         Reporting::Tally => TALLY,
     }
 }
@@ -60,6 +68,16 @@ pub(super) fn number_bytes(number: u64) -> impl Iterator<Item = u8> {
 }
 
 impl Frame {
+    /// What results it has, if any.
+    pub fn report(&self) -> Option<Reporting> {
+        match self.kind.checked_sub(ANSWER)? {
+            RUN => Some(Reporting::Records),
+            OUTCOMES => Some(Reporting::Outcomes),
+            TALLY | LONG_TALLY => Some(Reporting::Tally),
+            _ => None,
+        }
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         let mut plain = vec![self.version, self.kind, self.tag];
         plain.extend(self.design_id.0.to_le_bytes());
@@ -122,7 +140,7 @@ mod tests {
         let body = vec![0x51, 0x2c, 0x01];
         Frame {
             version: 1,
-            kind: RECORDS,
+            kind: ANSWER | RUN,
             tag: 7,
             design_id: DesignId(0x1234_c0db),
             number: 258,

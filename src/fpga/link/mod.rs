@@ -6,6 +6,7 @@ mod design_id;
 pub(crate) mod frame;
 mod line;
 mod order;
+pub(crate) mod outcomes;
 mod peer;
 mod serial;
 mod session;

@@ -1,18 +1,23 @@
 //! The faults that are wanted from a board, and those of their results that have come.
 
+use super::outcomes;
+use crate::campaign::Reporting;
 use std::ops::Range;
 
 use super::frame::Frame;
 use crate::plan::Plan;
-use crate::plan::stream::{Fault, FaultStream};
+use crate::plan::stream::{Fault, FaultStream, MAX_FAULTS};
 use crate::results::record::Layout;
-use crate::results::record::entry::Entry;
+use crate::results::record::entry::{BareOutcome, Entry};
 
 /// What it takes to read a board's frames, and to hold them against the fault stream.
 pub(super) struct Reader {
     layout: Layout,
     stream: FaultStream,
     sites_by_index: Vec<u32>,
+    indices: Vec<u32>,
+    /// No board has a fault with this number, or a later one.
+    end: u64,
 }
 
 pub(super) struct Order<'a, E> {
@@ -30,15 +35,19 @@ impl Reader {
             layout: Layout::of(plan),
             stream: plan.stream(),
             sites_by_index: plan.sites_by_index(),
+            indices: plan.site_indices(),
+            end: if plan.is_sampled() { MAX_FAULTS } else { plan.max_faults },
         }
     }
 
     /// A frame's entries, with each site's number for its index. An error completes "the board…".
     pub fn entries<E: Entry>(&self, frame: &Frame) -> Result<Vec<E>, String> {
+        if E::REPORT == Reporting::Outcomes {
+            return Ok(self.outcomes(frame)?.into_iter().map(|own| E::of(&[own.0])).collect());
+        }
         let (mut body, mut entries) = (&frame.body[..], Vec::new());
         while !body.is_empty() {
-            let nonsense = |_| format!("sent nonsense in the frame of fault {}", frame.number);
-            let mut entry = E::decode(&self.layout, &mut body).map_err(nonsense)?;
+            let mut entry = E::decode(&self.layout, &mut body).map_err(|_| malformed(frame))?;
             let site = &mut entry.last_mut().fault.site;
             *site = self.sites_by_index[*site as usize];
             entries.push(entry);
@@ -46,11 +55,32 @@ impl Reader {
         Ok(entries)
     }
 
+    /// The line has no faults, so they are taken from the stream once the board's check agrees.
+    fn outcomes(&self, frame: &Frame) -> Result<Vec<BareOutcome>, String> {
+        let (first, unpacked) = (frame.number, outcomes::unpack(frame.number, &frame.body));
+        let unpacked = unpacked.filter(|(values, _)| first + values.len() as u64 <= self.end);
+        let (values, check) = unpacked.ok_or_else(|| malformed(frame))?;
+        let end = first + values.len() as u64;
+        let faults = self.stream.faults(first..end);
+        let word =
+            |&fault: &Fault| self.layout.fault_word(fault, self.indices[fault.site as usize]);
+        if outcomes::check(faults.iter().map(word)) != check {
+            return Err(format!("ran other faults than the campaign's {first} to {}", end - 1));
+        }
+        let each =
+            faults.into_iter().zip(values).map(|(fault, value)| BareOutcome::new(fault, value));
+        each.collect::<Option<_>>().ok_or_else(|| malformed(frame))
+    }
+
     pub fn order<E: Entry>(&self, numbers: Range<u64>) -> Order<'_, E> {
         let faults = self.stream.faults(numbers.clone());
         let (has_come, entries) = (vec![false; faults.len()], vec![None; faults.len()]);
         Order { reader: self, first: numbers.start, faults, has_come, entries }
     }
+}
+
+fn malformed(frame: &Frame) -> String {
+    format!("sent a malformed frame for fault {}", frame.number)
 }
 
 impl<E: Entry> Order<'_, E> {

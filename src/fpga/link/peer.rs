@@ -18,6 +18,7 @@ pub(crate) struct Peer<'a> {
     pub clock_hz: u32,
     pub baud: u32,
     pub clocks_per_run: u64,
+    pub has_long_tallies: bool,
     /// For `set`, which of the harness's widths all pulses have, from 1, or 0 for each its own.
     pub width: Option<u8>,
 }
@@ -44,14 +45,15 @@ impl Peer<'_> {
             .take(frame::LAST_NUMBER_BYTES)
             .chain(self.width)
             .chain(key.take(KEY_BITS as usize / 8));
-        let (version, design_id) = (frame::VERSION, self.design_id);
+        let version = if kind < frame::OUTCOMES { 1 } else { 2 };
+        let design_id = self.design_id;
         Frame { version, kind, tag, design_id, number: numbers.start, body: body.collect() }
     }
 
     /// Refuses a frame from another harness. `name` says where it came from.
     pub(super) fn recognise(&self, frame: &Frame, name: impl Fn() -> String) -> Result<()> {
         let (Frame { version, design_id, .. }, wanted) = (frame, self.design_id);
-        if *version != frame::VERSION {
+        if !(1..=frame::VERSION).contains(version) {
             return Err(error!("{} speaks version {version} of the protocol", name())
                 .help("collect with the sabot that generated its harness, or a newer one"));
         }
@@ -68,9 +70,13 @@ impl Peer<'_> {
     /// The longest that a frame may take in answer to a command of this kind. A board may be a
     /// virtual one, whose clock is as slow as its design is large.
     pub(super) fn patience(&self, kind: u8) -> Duration {
-        let simulated_clock = 1e-6 + 1e-8 * self.plan.sites.len() as f64;
+        let simulated_clock = 1e-6 + 1e-8 * self.plan.sites.ranges().len() as f64;
         let clock = simulated_clock.max(1.0 / f64::from(self.clock_hz));
-        let runs = if kind == frame::TALLY { TALLIED as f64 } else { 32.0 };
+        let runs = match kind {
+            frame::TALLY => TALLIED,
+            frame::OUTCOMES | frame::LONG_TALLY => frame::LONG_FRAME,
+            _ => 32,
+        } as f64;
         let seconds = runs * self.clocks_per_run as f64 * clock + 10_000.0 / f64::from(self.baud);
         Duration::from_secs_f64((0.4 + seconds).min(1e6))
     }

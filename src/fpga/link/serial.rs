@@ -52,7 +52,7 @@ fn cannot_open(path: &str, baud: u32, cause: &serialport::Error) -> Diagnostic {
             "join the group that owns it (often `dialout`), and log in again".into()
         }
         _ if Path::new(path).is_file() => "a captured stream goes to `--from`".into(),
-        NoDevice if Path::new(path).exists() || cfg!(not(unix)) => {
+        NoDevice if exists(path) => {
             "it is busy: close the terminal program, or the other collector, that has it".into()
         }
         InvalidInput => {
@@ -63,13 +63,30 @@ fn cannot_open(path: &str, baud: u32, cause: &serialport::Error) -> Diagnostic {
     error!("cannot open the serial port {path}: {cause}").help(advice)
 }
 
+/// On Windows a port is no file, and one that is missing gives the same error as one that is busy.
+fn exists(path: &str) -> bool {
+    if cfg!(unix) {
+        return Path::new(path).exists();
+    }
+    let ports = serialport::available_ports().unwrap_or_default();
+    is_among(path, ports.iter().map(|port| port.port_name.as_str()))
+}
+
+fn is_among<'a>(path: &str, mut windows_ports: impl Iterator<Item = &'a str>) -> bool {
+    windows_ports.any(|port| port.eq_ignore_ascii_case(path.trim_start_matches(r"\\.\")))
+}
+
 #[cfg(unix)]
 fn open_port(path: &str, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
+    let device = std::fs::canonicalize(path)?;
+    let is_pseudo_terminal =
+        ["/dev/pts/", "/dev/ttys"].iter().any(|start| device.to_string_lossy().starts_with(start));
+    // macOS refuses to set a pseudo-terminal's rate, and a rate of 0 has it left alone.
+    let baud = if is_pseudo_terminal && cfg!(target_os = "macos") { 0 } else { baud };
     let mut port = serialport::new(path, baud).open_native()?;
     // A pseudo-terminal would stay exclusive after a killed collector, and shut out the next.
     // The lock that remains still keeps a second collector away while this one lives.
-    let device = std::fs::canonicalize(path)?;
-    if ["/dev/pts/", "/dev/ttys"].iter().any(|start| device.to_string_lossy().starts_with(start)) {
+    if is_pseudo_terminal {
         port.set_exclusive(false)?;
     }
     Ok(Box::new(port))
@@ -105,5 +122,17 @@ impl Line for SerialLine {
 
     fn name(&self) -> String {
         format!("the board on {}", self.path)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_windows_port_is_known_in_either_spelling() {
+        let found =
+            ["com3", r"\\.\COM12", "COM1"].map(|own| is_among(own, ["COM3", "COM12"].into_iter()));
+        assert_eq!(found, [true, true, false]);
     }
 }

@@ -134,7 +134,7 @@ impl<'a, L: Line> Session<'a, L> {
                 _ if frame.tag == frame::OWN_TAG && kind != frame::STOP => {
                     return self.greet().map(|()| false);
                 }
-                frame::RECORDS | frame::COUNTS if kind != frame::STOP => {
+                answer if answer == frame::ANSWER | kind && kind != frame::STOP => {
                     deadline = Instant::now() + patience;
                     take(&frame).map_err(Break::Fatal)?
                 }

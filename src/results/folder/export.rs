@@ -19,10 +19,10 @@ impl Results {
     /// An error is either `output`'s own, or holds a [`Diagnostic`](crate::Diagnostic).
     pub fn export(&self, output: impl Write) -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(output);
-        let columns = columns(self.plan());
+        let columns = columns(self.plan(), self.has_mismatches());
         writer.write_record(columns.iter().map(|(name, _)| name)).map_err(io_error)?;
         for (number, record) in
-            (self.plan().numbers().start..).zip(self.records().map_err(io::Error::other)?)
+            (self.plan().numbers().start..).zip(self.runs().map_err(io::Error::other)?)
         {
             let record = record.map_err(io::Error::other)?;
             for (_, text) in &columns {
@@ -43,7 +43,7 @@ fn column<'a, T: ToString>(
 }
 
 /// The columns that every campaign has, then its model's, then those of what it watches for.
-fn columns(plan: &Plan) -> Vec<Column<'_>> {
+fn columns(plan: &Plan, has_mismatches: bool) -> Vec<Column<'_>> {
     // A run of Poisson arrivals may have had no fault.
     let fault = |record: &Record| Some(record.fault).filter(|f| f.cycle < plan.fault_cycles);
     let site = move |record: &Record| Some(fault(record)?.site);
@@ -57,9 +57,9 @@ fn columns(plan: &Plan) -> Vec<Column<'_>> {
         ),
         column("cycle", move |record| Some(fault(record)?.cycle)),
         column("outcome", |record| Some(record.outcome)),
-        column("first_mismatch", Record::first_mismatch),
-        column("mismatch_code", |record| match record.outcome {
-            Outcome::Failure { code, .. } => Some(format!("{code:#x}")),
+        column("first_mismatch", move |record| record.first_mismatch().filter(|_| has_mismatches)),
+        column("mismatch_code", move |record| match record.outcome {
+            Outcome::Failure { code, .. } if has_mismatches => Some(format!("{code:#x}")),
             _ => None,
         }),
         column("model", |_| Some(plan.model)),

@@ -22,6 +22,8 @@ pub(crate) use writer::{ResultsTarget, ResultsWriter};
 
 const RECORDS: &str = "records.bin";
 const TALLIES: &str = "tallies.bin";
+const OUTCOMES: &str = "outcomes.bin";
+const ENTRY_FILES: &[&str] = &[RECORDS, TALLIES, OUTCOMES];
 
 pub(crate) const FOLDER: FolderKind = FolderKind {
     contents: "results",
@@ -29,7 +31,7 @@ pub(crate) const FOLDER: FolderKind = FolderKind {
     or_else: "`--resume` to carry on, or ",
     marker: "results.json",
     version: 2,
-    files: &[&[RECORDS, TALLIES]],
+    files: &[ENTRY_FILES],
 };
 
 /// Version 2 has ranges of sites. Results without any stay version 1, which every sabot reads.
@@ -42,6 +44,7 @@ fn file_of(report: Reporting) -> &'static str {
     match report {
         Reporting::Records => RECORDS,
         Reporting::Tally => TALLIES,
+        Reporting::Outcomes => OUTCOMES,
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads a results folder.
 
+use crate::results::record::entry::BareOutcome;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -78,8 +79,23 @@ impl Results {
         self.plan.sites.as_slice()
     }
 
-    /// Reads the records one by one. Results that were collected in tally mode have none.
+    /// Whether a failure's first mismatch and its code are known.
+    pub(crate) fn has_mismatches(&self) -> bool {
+        self.report == Reporting::Records
+    }
+
+    /// Reads the records one by one. Results that were collected as tallies or as outcomes have none.
     pub fn records(&self) -> Result<Records<'_>> {
+        if self.report == Reporting::Outcomes {
+            let folder = self.records_path.parent().unwrap_or(&self.records_path).display();
+            return Err(error!("{folder} holds only outcomes, and no whole records")
+                .help("`export` gives each fault's; for records, collect without `--outcomes`"));
+        }
+        self.runs()
+    }
+
+    /// The same, for a reader that heeds [`Self::has_mismatches`].
+    pub(crate) fn runs(&self) -> Result<Records<'_>> {
         let path = &self.records_path;
         if self.report == Reporting::Tally {
             let folder = path.parent().unwrap_or(path).display();
@@ -88,7 +104,11 @@ impl Results {
         }
         let (open, mut sound) = (|| File::open(path).cannot("read", path), 0);
         if !self.is_sealed() {
-            sound_entries(&open()?, &self.plan, |_: Record| sound += 1).cannot("read", path)?;
+            let counted = match self.has_mismatches() {
+                true => sound_entries(&open()?, &self.plan, |_: Record| sound += 1),
+                false => sound_entries(&open()?, &self.plan, |_: BareOutcome| sound += 1),
+            };
+            counted.cannot("read", path)?;
         }
         let entries = Some(Entries::new(open()?, Layout::of(&self.plan)));
         let limit = if self.is_sealed() { u64::MAX } else { sound };
@@ -102,7 +122,11 @@ impl Iterator for Records<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let (path, count) = (&self.results.records_path, self.count);
         let entries = self.entries.as_mut().filter(|_| count < self.limit)?;
-        let error = match (entries.next(), self.results.seal) {
+        let next = match self.results.has_mismatches() {
+            true => entries.next(),
+            false => entries.next().map(|entry| entry.map(|BareOutcome(record)| record)),
+        };
+        let error = match (next, self.results.seal) {
             (Ok(Some(record)), _) => {
                 self.count += 1;
                 return Some(Ok(record));

@@ -48,7 +48,11 @@ pub(super) fn difference(
     }
     Some(if old.report != new.report {
         match old.report {
-            Reporting::Records => "was not collected with `--tally`".into(),
+            Reporting::Records if new.report == Reporting::Tally => {
+                "was not collected with `--tally`".into()
+            }
+            Reporting::Records => "was not collected with `--outcomes`".into(),
+            Reporting::Outcomes => "was collected with `--outcomes`".into(),
             Reporting::Tally => "was collected with `--tally`".into(),
         }
     } else if was.shard != new.plan.shard {

@@ -1,5 +1,6 @@
 //! Streams entries into a results folder.
 
+use crate::campaign::Reporting;
 use std::borrow::Cow;
 use std::fs::{File, TryLockError};
 use std::io::Write;
@@ -10,7 +11,7 @@ use std::time::{Duration, Instant};
 use indicatif::HumanCount;
 
 use super::version_for;
-use super::{Description, FOLDER, RECORDS, Seal, TALLIES, file_of, joined, resume};
+use super::{Description, ENTRY_FILES, FOLDER, Seal, file_of, joined, resume};
 use crate::base::diagnostic::{FileContext, Result, error};
 use crate::plan::Plan;
 use crate::results::destination::{Archive, Destination, damaged, read_marker, write_json};
@@ -63,7 +64,12 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
     ) -> Result<Self> {
         let folder = destination.path.clone();
         let description = Description {
-            version: version_for(plan),
+            // Version 1 has no outcomes mode.
+            version: if E::REPORT == Reporting::Outcomes {
+                FOLDER.version
+            } else {
+                version_for(plan)
+            },
             sabot_version: sabot_version.to_owned(),
             engine: engine.to_owned(),
             report: E::REPORT,
@@ -73,10 +79,8 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
         };
         destination.check(&FOLDER)?;
         let mut has_entries = false;
-        for path in
-            [RECORDS, TALLIES].map(|name| folder.join(name)).iter().filter(|path| path.is_file())
-        {
-            has_entries |= locked(path)?.metadata().cannot("read", path)?.len() > 0;
+        for path in ENTRY_FILES.iter().map(|name| folder.join(name)).filter(|path| path.is_file()) {
+            has_entries |= locked(&path)?.metadata().cannot("read", &path)?.len() > 0;
         }
         // Even without entries that are known here, they may be a newer sabot's results.
         let is_resumed = destination.resume && folder.join(FOLDER.marker).exists();

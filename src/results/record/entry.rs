@@ -1,9 +1,10 @@
-//! What a campaign yields: a record for each run, or in tally mode the totals of several.
+//! What a campaign yields: a record or an outcome for each run, or the totals of several.
 
 use crate::campaign::Reporting;
 use crate::plan::Plan;
+use crate::plan::stream::Fault;
 use crate::results::estimate::{Event, Tally};
-use crate::results::record::{BadRecord, Layout, Outcome, Record};
+use crate::results::record::{BadRecord, Layout, OUTCOME_BITS, Outcome, Record};
 
 /// How many values a record's outcome field has. The harness has a counter for each.
 pub(crate) const OUTCOMES: usize = 3;
@@ -18,7 +19,13 @@ pub(crate) struct Totals {
     pub last: Record,
 }
 
-/// A [`Record`] or a [`Totals`]. Its bytes are the same on the line and on disk.
+/// A fault and its outcome alone. A failure has its fault's own cycle and the code 0 in place of
+/// its mismatch, which is not known and must not be shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct BareOutcome(pub Record);
+
+/// A [`Record`], a [`BareOutcome`] or a [`Totals`]. Its bytes are the same on the line and on disk,
+/// except that the line packs outcomes without their faults.
 pub(crate) trait Entry: Copy + PartialEq + Send {
     const REPORT: Reporting;
 
@@ -99,6 +106,59 @@ impl Entry for Record {
 
     fn decode(layout: &Layout, bytes: &mut &[u8]) -> Result<Self, BadRecord> {
         layout.decode(bytes)
+    }
+}
+
+impl BareOutcome {
+    /// `value` is that of a record's outcome field.
+    pub fn new(fault: Fault, value: u8) -> Option<Self> {
+        let failure = Outcome::Failure { first_mismatch: fault.cycle, code: 0 };
+        let outcome = *[Outcome::Masked, Outcome::Latent, failure].get(usize::from(value))?;
+        Some(Self(Record { outcome, ..Record::masked(fault) }))
+    }
+}
+
+impl Entry for BareOutcome {
+    const REPORT: Reporting = Reporting::Outcomes;
+
+    fn faults(&self) -> u64 {
+        1
+    }
+
+    fn last(&self) -> Record {
+        self.0
+    }
+
+    fn last_mut(&mut self) -> &mut Record {
+        &mut self.0
+    }
+
+    fn of(records: &[Record]) -> Self {
+        let Record { fault, outcome, .. } = records[0];
+        Self::new(fault, counter(outcome) as u8).expect("each outcome has a value")
+    }
+
+    fn describe(&self) -> String {
+        self.0.outcome.to_string()
+    }
+
+    fn add_to(self, tally: &mut Tally, _: &Plan) {
+        tally.add(self.0);
+    }
+
+    /// As a record that ends before its first mismatch.
+    fn encode(self, layout: &Layout, bytes: &mut Vec<u8>) {
+        let start = bytes.len();
+        layout.encode(Record::masked(self.0.fault), bytes);
+        bytes[start] |= counter(self.0.outcome) as u8;
+    }
+
+    fn decode(layout: &Layout, bytes: &mut &[u8]) -> Result<Self, BadRecord> {
+        let own = bytes.split_off(..layout.short_bytes).ok_or(BadRecord::CutShort)?;
+        let (mut masked, value) = ([0; 32], own[0] % (1 << OUTCOME_BITS));
+        masked[..own.len()].copy_from_slice(own);
+        masked[0] -= value;
+        Self::new(layout.decode(&mut &masked[..])?.fault, value).ok_or(BadRecord::OutOfRange)
     }
 }
 

@@ -74,6 +74,17 @@ impl Layout {
         Self { short_bytes, failure_bytes: bytes(&self.widths()), is_one_plain_word, ..self }
     }
 
+    /// The bits of a fault's site, cycle and variant.
+    pub fn fault_bits(&self) -> u32 {
+        self.site_bits + self.cycle_bits + self.variant_bits
+    }
+
+    /// Those fields as a harness has them, in which `index` stands for the site.
+    pub fn fault_word(&self, fault: Fault, index: u32) -> u128 {
+        let above_site = u128::from(fault.variant) << self.cycle_bits | u128::from(fault.cycle);
+        above_site << self.site_bits | u128::from(index)
+    }
+
     pub fn failure_bits(&self) -> u32 {
         self.widths().iter().sum()
     }

@@ -45,7 +45,10 @@ fn assert_bitstream_works(sandbox: &Sandbox, package: &str, more_pins: &str) {
 #[test]
 fn the_counters_hx8k_bitstream_gives_the_native_records_and_is_what_gets_programmed() {
     let sandbox = Sandbox::new();
-    sandbox.sabot("generate {} --board hx8k-breakout --faults 1000 --out harness", &[COUNTER]);
+    sandbox.sabot(
+        "generate {} --board hx8k-breakout --start replay --faults 1000 --out harness",
+        &[COUNTER],
+    );
     sandbox.stand_in(
         "openFPGALoader",
         "echo \"$@\" >../arguments; for last; do :; done; cp \"$last\" ../loaded",
@@ -67,6 +70,8 @@ fn the_counters_hx8k_bitstream_gives_the_native_records_and_is_what_gets_program
         sandbox.read("arguments"),
         "--board ice40_generic --write-flash --ftdi-serial a b build/sabot.bin\n"
     );
+    sandbox.sabot("program harness", &[]);
+    assert_eq!(sandbox.read("arguments"), "--board ice40_generic --write-sram build/sabot.bin\n");
     sandbox.tool("cmp", &["loaded", "harness/build/sabot.bin"]);
     sandbox.stand_in("openFPGALoader", "exit 3");
     assert!(sandbox.ends(1, "program harness", &[]).1.contains("plugged in"));
@@ -82,9 +87,38 @@ fn the_counters_hx8k_bitstream_gives_the_native_records_and_is_what_gets_program
 }
 
 #[test]
+fn an_hx8k_bitstream_with_block_ram_checkpoints_and_two_lanes_gives_the_native_records() {
+    let memory = "module m(input clk, we, re, input [4:0] a, input [5:0] d, output reg [5:0] q);
+        reg [5:0] words [0:31];
+        integer n;
+        initial for (n = 0; n < 32; n = n + 1) words[n] = 5 * n;
+        always @(posedge clk) begin if (we) words[a] <= d; if (re) q <= words[a]; end
+        endmodule";
+    let sandbox = Sandbox::with(&[("memory.v", memory)]);
+    let line = "generate memory.v --model seu --cycles 50 --faults 400 --expand-memories 0 \
+                --board hx8k-breakout --start checkpoint --lanes 2 --out harness";
+    let (_, said) = sandbox.ends(0, line, &[]);
+    let report = build(&sandbox, ICE40);
+    assert_bitstream_works(&sandbox, "ct256", "");
+    assert!(sandbox.exported("run harness", &[]).contains(",latent,"));
+
+    // What `generate` estimated is near what nextpnr used.
+    let area = report["area"].as_array().unwrap();
+    for (kind, before) in
+        [("ICESTORM_LC", "it takes about "), ("ICESTORM_RAM", "logic cells, and ")]
+    {
+        let used =
+            area.iter().find(|usage| usage["kind"] == kind).unwrap()["used"].as_f64().unwrap();
+        let number = said.split_once(before).unwrap().1.split(' ').next().unwrap();
+        let estimate: f64 = number.replace(',', "").parse().unwrap();
+        assert!((0.8..1.3).contains(&(estimate / used)), "{used} {kind}: {said}");
+    }
+}
+
+#[test]
 fn the_icebreaker_builds_by_its_script_with_a_pll() {
     let sandbox = Sandbox::new();
-    let line = "generate {} --board icebreaker --clock-hz 17000000 --out harness";
+    let line = "generate {} --board icebreaker --start replay --clock-hz 17000000 --out harness";
     let (_, warning) = sandbox.ends(0, line, &[COUNTER]);
     assert!(warning.contains("16875000 Hz"), "{warning}");
     sandbox.tool("harness/board/build.sh", &[""; 0]);
@@ -134,21 +168,21 @@ fn a_slow_design_gets_a_divided_clock_and_still_gives_the_native_records() {
         "{report}"
     );
     assert_bitstream_works(&sandbox, "sg48", ", .reset_n_i(1'b1)");
+
+    sandbox.stand_in("openFPGALoader", "echo \"$@\" >../arguments");
+    let (_, warning) = sandbox.ends(0, "program harness", &[]);
+    assert!(warning.contains("loaded through its flash"), "{warning}");
+    assert_eq!(sandbox.read("arguments"), "--board ice40_generic build/sabot.bin\n");
 }
 
 #[test]
 fn a_harness_that_is_too_large_or_too_slow_fails_with_advice() {
     let stick = "name = 'stick'\nfamily = 'ice40'\ndevice = 'hx1k'\npackage = 'tq144'\n\
                  clock.oscillator_hz = 12_000_000\npins = { clock = 21, uart_rx = 9, uart_tx = 8 }";
-    let memory = "module m(input clk, we, input [8:0] a, input [7:0] d, output reg [7:0] q);
-        reg [7:0] words [0:511];
-        always @(posedge clk) begin if (we) words[a] <= d; q <= words[a]; end
-        endmodule";
     let sandbox = Sandbox::with(&[
         ("my stick.toml", stick),
         ("long.bench", &chain(100)),
         ("gate.bench", "INPUT(a)\nOUTPUT(y)\ny = NOT(a)"),
-        ("memory.v", memory),
     ]);
     let refusal = |design: &str, flags: &str| {
         sandbox.sabot(&format!("generate {design} --out harness --force"), &["my stick.toml"]);
@@ -158,13 +192,10 @@ fn a_harness_that_is_too_large_or_too_slow_fails_with_advice() {
     };
     let error = refusal("long.bench --board {}", "");
     assert!(error.contains("of 1,280 ICESTORM_LC") && error.contains("`--include`"), "{error}");
-    let error = refusal("memory.v --model seu --cycles 8 --board icebreaker", "");
-    assert!(
-        error.contains("4,096 bits of memory become flip-flops") && !error.contains("running"),
-        "{error}"
+    let error = refusal(
+        "gate.bench --cycles 2 --start replay --board hx8k-breakout --clock-hz 240000000",
+        "--divide 8",
     );
-    let error =
-        refusal("gate.bench --cycles 2 --board hx8k-breakout --clock-hz 240000000", "--divide 8");
     assert!(
         error.contains("the harness's clock reaches") && error.contains("`--clock-hz`"),
         "{error}"
@@ -178,8 +209,10 @@ fn synthesis_merges_neither_the_two_circuits_nor_the_copies_of_a_triplicated_reg
                    pq = AND(p, q)\nqr = AND(q, r)\nrp = AND(r, p)\ny = OR(pq, qr, rp)";
     for (board, family) in [("icebreaker", "ice40"), ("ulx3s", "ecp5")] {
         let sandbox = Sandbox::with(&[("tmr.bench", netlist)]);
-        sandbox
-            .sabot("generate tmr.bench --model seu --cycles 1 --board {} --out harness", &[board]);
+        sandbox.sabot(
+            "generate tmr.bench --model seu --cycles 1 --start replay --board {} --out harness",
+            &[board],
+        );
         // The flip-flops of the two circuits, once the run is synthesised as `build` does.
         let flip_flops = || {
             let script = format!(

@@ -3,6 +3,7 @@
 mod bitstreams;
 mod clock_divider;
 mod descriptions;
+mod planning;
 mod serial_line;
 mod vendors;
 

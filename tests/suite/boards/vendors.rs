@@ -57,6 +57,29 @@ fn arty_a7() {
 }
 
 #[test]
+fn the_larger_arty_has_its_own_part_and_loader() {
+    let sandbox = generated("--board arty-a7 --device xc7a100t");
+    sandbox.sabot("build harness --divide 3", &[]);
+    assert!(sandbox.read("harness/build/vivado.log").contains("-part xc7a100tcsg324-1 "));
+    sandbox.stand_in("openFPGALoader", "echo \"$@\" >../arguments");
+    sandbox.sabot("program harness", &[]);
+    assert_eq!(sandbox.read("arguments"), "--board arty_a7_100t build/sabot.bit\n");
+}
+
+#[test]
+fn a_clkdly_has_the_widths_of_its_makers_model() {
+    let sandbox = Sandbox::new();
+    let line = format!(
+        "generate {{}} {STARTER_KIT} --pin pulse_clock=30 --model set --width 0.2ns,0.7ns,6.9ns"
+    );
+    let (_, said) = sandbox.ends(0, &format!("{line} --out harness"), &[COUNTER]);
+    assert!(said.contains("0.935ns for 0.7ns"), "{said}");
+    let variants = sandbox.read_json("harness/manifest.json")["plan"]["effects"]["variants"].take();
+    let femtoseconds = [0, 1, 2].map(|width| variants[width]["value"].as_u64().unwrap());
+    assert_eq!(femtoseconds, [200_000, 935_000, 6_935_000]);
+}
+
+#[test]
 fn proasic3e_starter() {
     let sandbox = generated(STARTER_KIT);
     insta::assert_snapshot!(files(

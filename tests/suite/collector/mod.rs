@@ -3,6 +3,7 @@
 mod advice;
 mod cable;
 mod captures;
+mod outcomes;
 mod resuming;
 mod survival;
 mod tallies;
@@ -61,7 +62,9 @@ impl Process {
 
     /// Waits until it has added to the results in `results` twice, the second time from scratch.
     fn wait_for_progress(&mut self, sandbox: &Sandbox) {
-        let length = || sandbox.path("results/records.bin").metadata().map_or(0, |file| file.len());
+        let files = ["results/records.bin", "results/outcomes.bin"].map(|name| sandbox.path(name));
+        let length =
+            || files.iter().flat_map(|file| file.metadata()).map(|own| own.len()).sum::<u64>();
         for _ in 0..2 {
             let before = length();
             self.wait_until(sandbox, || length() > before);
