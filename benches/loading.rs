@@ -1,4 +1,4 @@
-//! The time and memory that large netlists take to load. `docs/performance.md` gives the method.
+//! The time and memory that large netlists and long lists take to load. `docs/performance.md` gives the method.
 
 mod support;
 
@@ -17,7 +17,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const MAX_SECONDS: f64 = 5.0;
 const MAX_MEGABYTES: f64 = 1000.0;
-const MAX_GROWTH: f64 = 15.0;
+const MAX_GROWTH: f64 = 20.0;
+const ROWS: [usize; 2] = [20_000, 200_000];
+/// The first cell that a list names. Those before it stay sites.
+const FIRST: usize = 100;
+const MAX_GROWTH_WITH_ROWS: f64 = 15.0;
 
 fn main() -> Result<()> {
     if let [_, flag, netlist] = &std::env::args().collect::<Vec<_>>()[..]
@@ -46,8 +50,51 @@ fn main() -> Result<()> {
                 seconds < MAX_SECONDS && megabytes < MAX_MEGABYTES && growth < MAX_GROWTH;
         }
     }
+    is_within_targets &= long_lists(folder.path())?;
     ensure!(is_within_targets, "a figure is over its target");
     Ok(())
+}
+
+/// Weights and exclusions with a row for each cell of a chain, which grows with them.
+fn long_lists(folder: &Path) -> Result<bool> {
+    let mut is_within_target = true;
+    println!("\nlist                          rows  seconds  times the smaller");
+    // In a row, `#` stands for a cell's number.
+    for (name, header, row) in [
+        ("weights by class and site", Some("class,site,weight"), "NAND2,cell_#,2"),
+        ("weights by pattern", Some("class,site,weight"), ",*ell_#?,2"),
+        ("exclusions by name", None, "cell_#"),
+        ("exclusions by pattern", None, "*ell_#?"),
+    ] {
+        let mut campaigns = Vec::new();
+        for size in ROWS {
+            std::fs::write(folder.join(format!("{size}.v")), verilog(&chain(size))?)?;
+            let rows = (FIRST..FIRST + size).map(|number| row.replace('#', &number.to_string()));
+            let settings = match header {
+                Some(header) => {
+                    let rows: String = rows.map(|row| row + "\n").collect();
+                    std::fs::write(
+                        folder.join(format!("{size}.csv")),
+                        format!("{header}\n*,,1\n{rows}"),
+                    )?;
+                    format!("weights.file = '{size}.csv'")
+                }
+                None => format!("scope.exclude = {:?}", Vec::from_iter(rows)),
+            };
+            let path = folder.join(format!("{size}.toml"));
+            std::fs::write(&path, format!("design.files = '{size}.v'\n{settings}\n"))?;
+            campaigns.push(path);
+        }
+        // The sizes take turns, so that a busy spell of the machine slows both.
+        let pair = |_| Ok([measure(&campaigns[0])?.0, measure(&campaigns[1])?.0]);
+        let pairs = (0..5).map(pair).collect::<Result<Vec<_>>>()?;
+        let seconds = [0, 1].map(|size| support::median(pairs.iter().map(|pair| pair[size])));
+        for (rows, own) in ROWS.into_iter().zip(seconds) {
+            println!("{name:<26}{rows:>8}{own:>9.2}{:>19.1}", own / seconds[0]);
+        }
+        is_within_target &= seconds[1] / seconds[0] <= MAX_GROWTH_WITH_ROWS;
+    }
+    Ok(is_within_target)
 }
 
 /// Loads in a process of its own, whose peak memory is then the load's.
@@ -58,11 +105,12 @@ fn measure(netlist: &Path) -> Result<(f64, f64)> {
     Ok((seconds.parse()?, megabytes.parse()?))
 }
 
-fn load(netlist: &str) -> Result<()> {
-    let mut campaign = Campaign::for_netlist([netlist]);
+fn load(file: &str) -> Result<()> {
+    let start = Instant::now();
+    let mut campaign =
+        if file.ends_with(".toml") { Campaign::load(file)? } else { Campaign::for_netlist([file]) };
     campaign.workload.cycles = Some(4);
     campaign.faults.set_sampling(Sampling::Count(10));
-    let start = Instant::now();
     let job = Job::prepare(&campaign, &())?;
     let seconds = start.elapsed().as_secs_f64();
     println!("{seconds} {}", support::peak_megabytes()?);

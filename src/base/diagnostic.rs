@@ -14,12 +14,20 @@ pub struct Diagnostic(Box<Parts>);
 
 #[derive(Clone, PartialEq)]
 struct Parts {
-    is_warning: bool,
+    severity: Severity,
     /// Whether the input may be sound, but is more than a netlist.
     wants_synthesis: bool,
     message: String,
     location: Option<Location>,
     help: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Severity {
+    Error,
+    /// It bears on the figures, so it is kept with them, and `--strict` makes it an error.
+    Warning,
+    Note,
 }
 
 /// A place in a text file, with enough of the text to show it.
@@ -34,20 +42,34 @@ pub(crate) struct Location {
 
 /// Formats an error [`Diagnostic`].
 macro_rules! error {
-    ($($format:tt)*) => { $crate::base::diagnostic::Diagnostic::new(false, format!($($format)*)) };
+    ($($format:tt)*) => {{
+        use $crate::base::diagnostic::{Diagnostic, Severity};
+        Diagnostic::new(Severity::Error, format!($($format)*))
+    }};
 }
 
 /// Formats a warning [`Diagnostic`].
 macro_rules! warning {
-    ($($format:tt)*) => { $crate::base::diagnostic::Diagnostic::new(true, format!($($format)*)) };
+    ($($format:tt)*) => {{
+        use $crate::base::diagnostic::{Diagnostic, Severity};
+        Diagnostic::new(Severity::Warning, format!($($format)*))
+    }};
 }
 
-pub(crate) use {error, warning};
+/// Formats a [`Diagnostic`] about something that does not bear on the figures.
+macro_rules! note {
+    ($($format:tt)*) => {{
+        use $crate::base::diagnostic::{Diagnostic, Severity};
+        Diagnostic::new(Severity::Note, format!($($format)*))
+    }};
+}
+
+pub(crate) use {error, note, warning};
 
 impl Diagnostic {
-    pub(crate) fn new(is_warning: bool, message: String) -> Self {
+    pub(crate) fn new(severity: Severity, message: String) -> Self {
         Self(Box::new(Parts {
-            is_warning,
+            severity,
             wants_synthesis: false,
             message,
             location: None,
@@ -78,6 +100,22 @@ impl Diagnostic {
         self.0.location.as_ref().is_some_and(|location| Path::new(&location.path) == file)
     }
 
+    pub(crate) fn is_doubt(&self) -> bool {
+        self.0.severity == Severity::Warning
+    }
+
+    pub(crate) fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Says which of several results it is about.
+    pub(crate) fn about(mut self, results: &str) -> Self {
+        if !self.0.message.contains(&format!(" {results} ")) {
+            self.0.message = format!("in {results}, {}", self.0.message);
+        }
+        self
+    }
+
     /// The cause alone, without the place or the advice.
     pub fn message(&self) -> &str {
         &self.0.message
@@ -87,7 +125,11 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts = &self.0;
-        let level = if parts.is_warning { Level::WARNING } else { Level::ERROR };
+        let level = match parts.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
         let mut group = Group::with_title(level.primary_title(&parts.message));
         if let Some(location) = &parts.location {
             group = group.element(

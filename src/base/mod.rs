@@ -3,6 +3,7 @@
 pub(crate) mod bits;
 pub(crate) mod diagnostic;
 pub(crate) mod digest;
+pub(crate) mod doubts;
 pub(crate) mod input;
 pub(crate) mod lfsr;
 pub(crate) mod pattern;
@@ -10,3 +11,4 @@ pub(crate) mod room;
 pub(crate) mod templates;
 pub(crate) mod time_units;
 pub(crate) mod version;
+pub(crate) mod whole_file;

@@ -18,6 +18,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::doubts::StoredWarning;
 pub use faults::FaultSettings;
 pub use harness::{HarnessSettings, PulseMaker, RangeDecoder, Reporting, RomStyle, Start};
 pub(crate) use harness::{MIN_CLOCKS_PER_BIT, can_carry};
@@ -36,6 +37,9 @@ pub use values::{ActivePort, Corner, Margin, Sampling, WeightUnit};
 #[non_exhaustive]
 pub struct Campaign {
     version: file::Version,
+    /// Whether a warning that bears on the figures is an error.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub strict: bool,
     /// What is tested.
     pub design: DesignSettings,
     /// What it is made to do.
@@ -52,8 +56,20 @@ pub struct Campaign {
     pub weights: WeightSettings,
     /// The generated harness's clock and serial line.
     pub harness: HarnessSettings,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) warnings: Vec<KeptWarning>,
     #[serde(skip)]
     origin: file::Origin,
+}
+
+/// A warning about RTL or a waveform. Results keep those as a netlist and as vectors, which
+/// cannot give it again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct KeptWarning {
+    /// The copy. The warning holds for as long as the campaign uses it.
+    pub file: PathBuf,
+    #[serde(flatten)]
+    pub warning: StoredWarning,
 }
 
 /// The `[design]` table.
@@ -195,6 +211,14 @@ impl Campaign {
             .chain(&mut self.faults.groups)
             .chain(&mut self.timing.sdf)
             .chain(self.timing.delays.iter_mut().filter(|path| *path != TimingSettings::ZERO))
+            .chain(self.warnings.iter_mut().map(|kept| &mut kept.file))
+    }
+
+    /// Those of its `[[warnings]]` that are about a file that it still uses.
+    pub(crate) fn kept_warnings(&self) -> impl Iterator<Item = &KeptWarning> {
+        let files =
+            self.design.files.iter().chain(&self.design.libraries).chain(&self.workload.vectors);
+        self.warnings.iter().filter(move |kept| files.clone().any(|file| *file == kept.file))
     }
 
     /// The period of the fastest clock, if the campaign states it anywhere.

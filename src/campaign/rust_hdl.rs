@@ -6,6 +6,7 @@ use rust_hdl::core::check_error::check_all;
 use rust_hdl::prelude::{Block, generate_verilog};
 
 use crate::base::diagnostic::{FileContext, Result, error};
+use crate::base::whole_file;
 use crate::campaign::Campaign;
 
 impl Campaign {
@@ -17,7 +18,7 @@ impl Campaign {
         check_all(&block).map_err(|cause| {
             error!("the block is not sound: {cause:?}").help("drive each of its signals once")
         })?;
-        std::fs::write(path, generate_verilog(&block)).cannot("write", path)?;
+        whole_file::write(path, generate_verilog(&block)).cannot("write", path)?;
         let mut campaign = Self::for_netlist([path]);
         campaign.design.top = Some("top".to_owned());
         Ok(campaign)

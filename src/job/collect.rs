@@ -8,7 +8,7 @@ use indicatif::HumanCount;
 
 use super::Job;
 use super::cross_check::{Checked, Filled, Reference};
-use crate::base::diagnostic::{FileContext, Result, error, first_few, warning};
+use crate::base::diagnostic::{FileContext, Result, error, first_few, note, warning};
 use crate::campaign::{Campaign, Reporting, Sampling, Time};
 use crate::fpga::harness::Harness;
 use crate::fpga::link::{Capture, Collector, SerialLine};
@@ -109,14 +109,14 @@ impl Harness {
             // Where a capture ends has nothing to do with the outcomes, so it is a fair sample.
             if matches!(plan.sampling, Sampling::Count(count) if captured < count) {
                 let (have, all) = (HumanCount(captured), HumanCount(plan.max_faults));
-                observer.warning(&warning!("the capture ends after {have} of {all} faults"));
+                plan.doubts.add([warning!("the capture ends after {have} of {all} faults")]);
                 let fewer = Some(Sampling::Count(captured));
                 resample(&mut plan, &mut archive, None, fewer, &self.folder)?;
             } else if options.sampling.is_none()
                 && matches!(plan.sampling, Sampling::Count(count) if captured > count)
             {
                 let (have, used) = (HumanCount(captured), HumanCount(plan.max_faults));
-                let warning = warning!("the capture has {have} faults, of which {used} are read");
+                let warning = note!("the capture has {have} faults, of which {used} are read");
                 observer.warning(&warning.help(format!("`--faults {captured}` reads them all")));
             }
         }
@@ -175,15 +175,7 @@ impl Harness {
             }
             BoardSource::Capture(path) => {
                 let mut filled = Filled::new(Capture::open(path, peer, captured)?, reference());
-                let summary = run(&mut filled, "capture")?;
-                if filled.faults > 0 {
-                    let lost = HumanCount(filled.faults);
-                    let warning = warning!("{lost} faults are missing from the capture");
-                    observer.warning(&warning.help(
-                        "the native engine ran them, since leaving them out would bias the estimate",
-                    ));
-                }
-                Ok(summary)
+                run(&mut filled, "capture")
             }
         }
     }

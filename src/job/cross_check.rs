@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::Job;
 use super::verify::difference;
-use crate::base::diagnostic::{Result, error};
+use crate::base::diagnostic::{Diagnostic, Result, error, warning};
 use crate::engine::native::NativeEngine;
 use crate::fpga::link::Capture;
 use crate::plan::Plan;
@@ -73,6 +73,10 @@ impl<'a, 'b, E> Checked<'a, 'b, E> {
 }
 
 impl<E: Entry> Runner<E> for Checked<'_, '_, E> {
+    fn doubts(&self) -> Vec<Diagnostic> {
+        self.board.doubts()
+    }
+
     fn faults_at_once(&self) -> u64 {
         self.board.faults_at_once()
     }
@@ -110,6 +114,12 @@ impl<'a> Filled<'a> {
 }
 
 impl<E: Entry> Runner<E> for Filled<'_> {
+    fn doubts(&self) -> Vec<Diagnostic> {
+        let warning = warning!("{} faults are missing from the capture", HumanCount(self.faults));
+        let help = "the native engine ran them, since leaving them out would bias the estimate";
+        Vec::from_iter((self.faults > 0).then(|| warning.help(help)))
+    }
+
     fn faults_at_once(&self) -> u64 {
         1 << 16
     }

@@ -64,6 +64,7 @@ impl Job {
             .iter()
             .chain(&planner.doubt(form))
             .for_each(|warning| observer.warning(warning));
+        self.refuse_if_strict(&harness.warnings)?;
         let harness = harness.write(destination, &archive)?;
         planner.describe(form, &sample, native_rate).iter().for_each(|line| observer.status(line));
         Ok(harness)
@@ -77,10 +78,7 @@ impl Job {
             (plan.sampling, plan.max_faults) = (Sampling::Count(MOST_TIMED), MOST_TIMED);
         }
         // The golden run finds a useless workload before a board is built for it.
-        let golden = self.golden(observer)?;
-        self.workload
-            .doubts(&self.circuit, &golden.outputs)
-            .for_each(|doubt| observer.warning(&doubt));
+        let golden = self.checked_golden(observer)?;
         let engine = NativeEngine::new(&self.circuit, &self.workload, &plan, golden, None)?;
         let mut engine = engine.with_timing(self.timing.as_ref());
 

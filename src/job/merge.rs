@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::{FileContext, Result, error};
+use crate::base::doubts;
 use crate::campaign::Reporting;
 use crate::plan::stream::FaultStream;
 use crate::results::destination::{Destination, damaged};
@@ -31,27 +32,39 @@ pub fn merge(
         }
     }
     let Shards { plan, report, archive, engine, sabot_version, files } = Shards::open(&folders)?;
+    let is_strict = archive.is_strict();
     let target = results.map(|destination| ResultsTarget {
         sabot_version: &sabot_version,
         ..ResultsTarget::new(destination, &engine, archive)
     });
     let waiting = files.into_iter().rev().collect();
-    let mut replay =
-        Replay { stream: plan.stream(), layout: Layout::of(&plan), waiting, current: None };
-    match report {
+    let mut replay = Replay {
+        stream: plan.stream(),
+        layout: Layout::of(&plan),
+        waiting,
+        current: None,
+        next: 0,
+    };
+    let summary = match report {
         Reporting::Records => run_campaign::<Record>(&plan, &mut replay, target, observer),
         Reporting::Outcomes => run_campaign::<BareOutcome>(&plan, &mut replay, target, observer),
         Reporting::Tally => run_campaign::<Totals>(&plan, &mut replay, target, observer),
+    }?;
+    if is_strict {
+        doubts::refuse_any(&summary.warnings)?;
     }
+    Ok(summary)
 }
 
 /// Gives the shards' entries as if it ran them.
 struct Replay {
     stream: FaultStream,
     layout: Layout,
-    /// The next is last.
+    /// The files still to be read, in reverse order.
     waiting: Vec<PathBuf>,
     current: Option<(PathBuf, Entries<File>)>,
+    /// The number of the first fault of the next entry in them.
+    next: u64,
 }
 
 impl<E: Entry> Runner<E> for Replay {
@@ -60,7 +73,7 @@ impl<E: Entry> Runner<E> for Replay {
     }
 
     fn run(&mut self, numbers: Range<u64>, progress: Progress) -> Result<Vec<E>> {
-        let (faults, mut entries) = (self.stream.faults(numbers), Vec::new());
+        let (faults, mut entries) = (self.stream.faults(numbers.clone()), Vec::new());
         let mut taken = 0;
         while taken < faults.len() {
             let Some((path, file)) = &mut self.current else {
@@ -73,6 +86,11 @@ impl<E: Entry> Runner<E> for Replay {
                 self.current = None;
                 continue;
             };
+            self.next += entry.faults();
+            // A merge that is resumed has these already.
+            if self.next <= numbers.start {
+                continue;
+            }
             taken += entry.faults() as usize;
             if faults.get(taken - 1) != Some(&entry.last().fault) {
                 return Err(damaged(path, "its faults are not its shard's"));

@@ -19,9 +19,10 @@ use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 
-use crate::base::diagnostic::{Diagnostic, Result, error, warning};
+use crate::base::diagnostic::{Diagnostic, Result, error, note};
+use crate::base::doubts;
 use crate::base::input::Source;
-use crate::campaign::{Campaign, Inferred, Model, Tables, Target};
+use crate::campaign::{Campaign, Inferred, KeptWarning, Model, Tables, Target};
 use crate::design::circuit::{self, Circuit};
 use crate::design::netlist::{Design, Files, IMPLIED_CLOCK};
 use crate::design::scope::Scope;
@@ -69,7 +70,9 @@ impl Job {
         observer.preparing(READING, 1, 1);
         // Warnings often explain an error.
         warnings.iter().for_each(|warning| observer.warning(warning));
-        job
+        let job = job?;
+        job.refuse_if_strict(&job.plan.doubts.to_vec())?;
+        Ok(job)
     }
 
     fn read(
@@ -77,6 +80,7 @@ impl Job {
         observer: &dyn Observer,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
+        warnings.extend(campaign.kept_warnings().map(|kept| Diagnostic::from(&kept.warning)));
         let tables = Tables::read(campaign)?;
         let campaign = &with_listed_model(campaign, tables.fault_list.as_ref(), warnings)?;
         let scope = Scope::new(campaign)?;
@@ -126,7 +130,7 @@ impl Job {
             delays: timing.as_ref().map(|timing| timing.origins),
             fault_list: tables.fault_list.as_ref(),
         };
-        let plan = Plan::new(basis, campaign)?;
+        let plan = Plan::new(basis, campaign, warnings)?;
         Ok(Self {
             campaign: as_run,
             plan,
@@ -159,7 +163,16 @@ impl Job {
 
     fn archive(&self, campaign: &Campaign) -> Result<Archive> {
         let vectors = self.workload.file.as_ref().map(workload::File::vectors);
-        Archive::new(campaign, &self.design_files, vectors, &self.tables)
+        let of_waveform = self.workload.file.iter().flat_map(workload::File::doubts);
+        let of_waveform = of_waveform.filter_map(|doubt| Some((vectors?.path.clone(), doubt)));
+        let new = self.design_files.doubts.iter().cloned().chain(of_waveform);
+        let new = new.map(|(file, doubt)| KeptWarning { file, warning: (&doubt).into() });
+        let warnings = campaign.kept_warnings().cloned().chain(new).collect();
+        Archive::new(campaign, &self.design_files, vectors, &self.tables, warnings)
+    }
+
+    fn refuse_if_strict(&self, doubts: &[Diagnostic]) -> Result<()> {
+        if self.campaign.strict { doubts::refuse_any(doubts) } else { Ok(()) }
     }
 
     fn require_sites(&self) -> Result<()> {
@@ -221,7 +234,7 @@ fn with_listed_model(
         && listed != Model::default()
     {
         campaign.faults.model = listed;
-        warnings.push(warning!("the model is `{listed}`, as the fault list says"));
+        warnings.push(note!("the model is `{listed}`, as the fault list says"));
     }
     Ok(campaign)
 }

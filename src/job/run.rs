@@ -49,25 +49,27 @@ impl Job {
         with_threads(options.threads, || {
             let mut native = self.native_engine(options.vector_path, observer)?;
             let run = |plan: &Plan, runner: &mut dyn Runner, engine| {
-                let target = |destination| {
+                let target = |destination| -> Result<_> {
                     Ok(ResultsTarget::new(destination, engine, self.archive(&self.campaign)?))
                 };
                 let target = options.results.as_ref().map(target).transpose()?;
                 run_campaign(&*plan.for_shard(options.shard)?, runner, target, observer)
             };
-            match options.engine {
-                Engine::Native => {
-                    let mut summary = run(&self.plan, &mut native, "native")?;
-                    summary.warnings.extend(native.race_warning());
-                    Ok(summary)
-                }
+            let summary = match options.engine {
+                Engine::Native => run(&self.plan, &mut native, "native")?,
                 Engine::Verilator => {
                     let Generated { manifest, verilog, warnings } = self.harness()?;
                     warnings.iter().for_each(|warning| observer.warning(warning));
+                    self.refuse_if_strict(&warnings)?;
                     let mut engine = VerilatorEngine::new(&manifest, &verilog, observer)?;
-                    run(&manifest.plan, &mut engine, "verilator")
+                    run(&manifest.plan, &mut engine, "verilator")?
                 }
+            };
+            // A shard's estimate is not the campaign's, so `merge` judges that.
+            if options.shard.is_none() {
+                self.refuse_if_strict(&summary.warnings)?;
             }
+            Ok(summary)
         })
     }
 
@@ -89,8 +91,6 @@ impl Job {
         let golden = self.golden(observer)?;
         let engine = NativeEngine::new(&self.circuit, &self.workload, &self.plan, golden, path)?
             .with_timing(self.timing.as_ref());
-        let doubts = self.workload.doubts(&self.circuit, &golden.outputs);
-        doubts.for_each(|doubt| observer.warning(&doubt));
         Ok(engine)
     }
 }

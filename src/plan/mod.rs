@@ -10,7 +10,8 @@ mod watch;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::diagnostic::{Result, error};
+use crate::base::diagnostic::{Diagnostic, Result, error};
+use crate::base::doubts::Doubts;
 use crate::base::input::Source;
 use crate::campaign::{Campaign, Model, Sampling, WeightUnit};
 use crate::design::circuit::Circuit;
@@ -58,6 +59,8 @@ pub(crate) struct Plan {
     /// The faults of a fault list.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub listed: Vec<Fault>,
+    #[serde(default, rename = "warnings", skip_serializing_if = "Doubts::is_empty")]
+    pub doubts: Doubts,
 }
 
 /// What the stages before a plan have found.
@@ -73,7 +76,7 @@ pub(crate) struct Basis<'a> {
 }
 
 impl Plan {
-    pub fn new(basis: Basis, campaign: &Campaign) -> Result<Self> {
+    pub fn new(basis: Basis, campaign: &Campaign, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
         let Basis { top, circuit, weights, cycles, watch, neighbours, delays, fault_list } = basis;
         let settings = &campaign.faults;
         let refuse = |key: &str, value: String, help: &str| {
@@ -126,9 +129,11 @@ impl Plan {
             watch,
             sites: WeightedSites::new(&weights.sites),
             listed: Vec::new(),
+            doubts: Doubts::default(),
         };
-        fault_list.map_or(Ok(()), |file| plan.list(file, campaign))?;
+        fault_list.map_or(Ok(()), |file| plan.list(file, campaign, warnings))?;
         plan.effects.check_widths(plan.model)?;
+        plan.doubts.add(warnings.iter().cloned());
         Ok(plan)
     }
 

@@ -30,6 +30,11 @@ pub(crate) trait Runner<E = Record> {
     fn run_into(&mut self, numbers: Range<u64>, progress: Progress, sink: Sink<E>) -> Result<()> {
         sink(&self.run(numbers, progress)?)
     }
+
+    /// The warnings that its runs so far have given.
+    fn doubts(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
 }
 
 /// Runs what is left of a campaign: all of it, unless `target` resumes one.
@@ -43,6 +48,7 @@ pub(crate) fn run_campaign<E: Entry>(
     let open = |target| ResultsWriter::open(target, plan, &mut tally, observer);
     let mut writer = target.map(open).transpose()?;
     let finished = run_checks(plan, runner, &mut tally, writer.as_mut(), observer).and_then(|()| {
+        plan.doubts.add(runner.doubts());
         let summary = Summary::new(plan, &tally);
         writer.as_mut().map_or(Ok(()), |writer| writer.finish(&summary))?;
         Ok(summary)

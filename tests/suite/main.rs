@@ -23,6 +23,7 @@ mod liberty;
 mod limits;
 mod manual;
 mod memories;
+mod misleading;
 mod models;
 mod paths;
 mod plain_simulator;

@@ -95,6 +95,24 @@ impl Figure {
         }
     }
 
+    /// The same, for results that may have latent faults. If those are all that they have, a time
+    /// from the failures alone would be false comfort. Returns the limits that hold, too.
+    pub fn of_time_with_latent(
+        label: &str,
+        [time, with_latent]: [Interval; 2],
+        confidence: f64,
+        show: impl Fn(f64) -> String,
+    ) -> (Self, Interval) {
+        if time.estimate.is_finite() || !with_latent.estimate.is_finite() {
+            return (Self::of_time(label, time, confidence, show), time);
+        }
+        let note = format!(
+            "no fault failed, but if the latent ones do, it is {}",
+            show(with_latent.estimate)
+        );
+        (Self::new(label, "unknown".to_owned(), note), Interval { low: with_latent.low, ..time })
+    }
+
     /// Gives it a note, unless it has one.
     pub fn or_note(self, note: &str) -> Self {
         Self { note: if self.note.is_empty() { note.to_owned() } else { self.note }, ..self }

@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 use super::{Block, Findings, Table, format};
 use crate::base::diagnostic::{FileContext, Result, error};
 use crate::base::templates;
+use crate::base::whole_file;
 
 const SCRIPT: &str = include_str!("web/lists.js");
 /// Tells our pages from other files.
@@ -35,7 +36,7 @@ impl Findings {
                 .help("choose another file, or add `--force` to overwrite"));
         }
         std::fs::create_dir_all(path.parent().unwrap_or(Path::new(""))).cannot("create", path)?;
-        std::fs::write(path, self.page()).cannot("write", path)
+        whole_file::write(path, self.page()).cannot("write", path)
     }
 
     fn page(&self) -> String {
@@ -60,9 +61,7 @@ impl Findings {
             context! { heading => section.heading.as_str(), is_part => section.is_part, blocks }
         });
         let warning = |warning: &crate::Diagnostic| {
-            let text = warning.to_string();
-            let help = text.split_once("\nhelp: ").map_or("", |(_, help)| help);
-            context! { message => warning.message(), help }
+            context! { message => warning.message(), help => warning.advice().unwrap_or_default() }
         };
         let context = context! {
             title => self.title.as_str(),

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Mttf;
-use super::exposure::Exposure;
+use super::exposure::{Estimated, Exposure};
 use super::profile::{length_of, mean_of};
 use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, format};
 use crate::analysis::quantity::{FIT, Quantity};
@@ -31,22 +31,28 @@ impl Mttf {
         };
         let (name, size) = own.json_unit();
         findings.set("time_unit", name);
-        let mut time = |key: &str, label: &str, time: Interval| {
+        let mut time = |key: &str,
+                        label: &str,
+                        of: &Estimated,
+                        time: &dyn Fn(&Estimated) -> Interval| {
+            let times = [of, exposure.with_latent.as_ref().unwrap_or(of)].map(time);
+            let (figure, time) =
+                Figure::of_time_with_latent(label, times, self.confidence, |time| own.show(time));
             findings.set(key, time.map(|time| time * size));
-            figures.push(Figure::of_time(label, time, self.confidence, |time| own.show(time)));
+            figures.push(figure);
         };
         if let Some(rate) = rate {
-            time("mttf", "MTTF", exposure.failure.interval(|profile| profile.mttf(rate)));
+            let mttf = |of: &Estimated| of.interval(|profile| profile.mttf(rate));
+            time("mttf", "MTTF", &exposure.failure, &mttf);
             if let Some(with_latent) = &exposure.with_latent {
-                time(
-                    "mttf_with_latent",
-                    "MTTF, if latent faults fail",
-                    with_latent.interval(|profile| profile.mttf(rate)),
-                );
+                time("mttf_with_latent", "MTTF, if latent faults fail", with_latent, &mttf);
             }
         }
         if let Some(rate) = rate.or(given.map(|given| given.value)) {
-            time("mttf_star", "MTTF*", mean.map(|mean| 1.0 / (rate * mean)));
+            let flat = |of: &Estimated| {
+                of.interval(|profile| mean_of(&profile.periodic)).map(|mean| 1.0 / (rate * mean))
+            };
+            time("mttf_star", "MTTF*", &exposure.failure, &flat);
             findings.set("upset_rate", rate / size);
             if let Some(seconds) = own.seconds() {
                 let fit = mean.map(|mean| mean * rate / seconds / FIT);

@@ -142,8 +142,9 @@ pub(super) fn read(sheet: &Sheet, given: Option<Quantity>) -> Result<Table> {
             degrees => degrees.unwrap_or(0.0).to_radians().cos(),
         };
         table.has_tilt |= cosine < 1.0;
-        let exposure =
-            |column: &Column| Ok(row.needs(column, row.positive(column, Kind::FLUENCE)?)? * cosine);
+        let exposure = |column: &Column| -> Result<f64> {
+            Ok(row.needs(column, row.positive(column, Kind::FLUENCE)?)? * cosine)
+        };
         let at_let = row
             .positive(&own_let, Kind::LET)?
             .map(|value| (Abscissa::Let, rounded(value / cosine)));
@@ -161,19 +162,20 @@ pub(super) fn read(sheet: &Sheet, given: Option<Quantity>) -> Result<Table> {
             place: Some(row.locate(&particle)),
             ..Measurement::default()
         };
-        let stated = row.quantity(&area, Kind::CROSS_SECTION)?;
+        let stated = || row.quantity(&area, Kind::CROSS_SECTION);
         if let Some(top) = row.quantity(&saturation, Kind::CROSS_SECTION)? {
             one.is_per_bit = top.dimension != Dimension::AREA;
             one.curve = Some(Weibull::in_row(row, top.value, &weibull)?);
-        } else if let Some(events) =
-            row.count(&upsets)?.filter(|_| stated.is_none() || row.text(&fluence).is_some())
+        } else if let Some(events) = row
+            .count(&upsets)?
+            .filter(|_| row.text(&fluence).is_some() || row.text(&area).is_none())
         {
             one.static_area =
                 Some(Measure::Counted(events, exposure(&fluence)? * one.bits.unwrap_or(1) as f64));
             one.is_per_bit = one.bits.is_some();
         } else {
             let stated =
-                row.needs(if area.exists() { &area } else { &upsets }, stated.or(given))?;
+                row.needs(if area.exists() { &area } else { &upsets }, stated()?.or(given))?;
             one.static_area = Some(Measure::Given(limits(row, stated.value, [&low, &high])?));
             one.is_per_bit = stated.dimension != Dimension::AREA;
         }
@@ -182,8 +184,8 @@ pub(super) fn read(sheet: &Sheet, given: Option<Quantity>) -> Result<Table> {
                 .refuse(&bits, "stands beside a cross-section that may be for one bit or for all")
                 .help("give that of one bit, as in `1e-14 cm2/bit`, or leave `bits` out"));
         }
-        one.tau = match (row.share(&tau)?, at_least_one(row, &injected)?) {
-            (_, Some(upsets)) => match row.needs(&errors, row.count(&errors)?)? {
+        one.tau = match at_least_one(row, &injected)? {
+            Some(upsets) => match row.needs(&errors, row.count(&errors)?)? {
                 failed if failed <= upsets => Some(Measure::OutOf(failed, upsets)),
                 _ => {
                     return Err(row
@@ -191,7 +193,7 @@ pub(super) fn read(sheet: &Sheet, given: Option<Quantity>) -> Result<Table> {
                         .help("correct one of them"));
                 }
             },
-            (share, None) => share.map(|share| {
+            None => row.share(&tau)?.map(|share| {
                 out_of(row.text(&tau).unwrap_or_default()).unwrap_or(Measure::Given(share.into()))
             }),
         };
@@ -218,6 +220,10 @@ pub(super) fn read(sheet: &Sheet, given: Option<Quantity>) -> Result<Table> {
 /// Degrees from the normal, to either side.
 fn tilt(row: &Row, angle: &Column) -> Result<Option<f64>> {
     let negative = row.text(angle).and_then(|text| text.strip_prefix('-')?.parse().ok());
+    let is_in_degrees = |unit: &str| unit == "°" || unit.to_lowercase().starts_with("deg");
+    if row.text(angle).is_some() && !angle.unit().is_none_or(is_in_degrees) {
+        return Err(row.refuse(angle, "is not in degrees").help("convert it"));
+    }
     if negative.is_some() { Ok(negative) } else { row.value(angle, Kind::NUMBER) }
 }
 

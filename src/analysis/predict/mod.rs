@@ -5,6 +5,7 @@ mod classes;
 mod cross_sections;
 mod curve;
 mod field;
+mod grouping;
 mod measure;
 mod rates;
 mod saturation;
@@ -106,7 +107,9 @@ impl Predict {
     pub fn analyse(&self) -> Result<Findings> {
         let mut findings = Findings::new(format!("Error rate from {}", self.input.display()));
         findings.set("confidence", self.confidence);
-        for headline in ["errors_per_day", "fit", "fit_with_latent", "mtbf_hours"] {
+        for headline in
+            ["errors_per_day", "fit", "fit_with_latent", "mtbf_hours", "mtbf_with_latent_hours"]
+        {
             findings.set(headline, ());
         }
         if self.input.is_dir() {

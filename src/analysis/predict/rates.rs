@@ -179,11 +179,9 @@ impl Predict {
         with_latent: Option<Interval>,
         findings: &mut Findings,
     ) {
-        let (a_day, fit, mtbf) = (
-            rate.map(|rate| rate * DAY),
-            rate.map(|rate| rate / FIT),
-            rate.map(|rate| 1.0 / rate / HOUR),
-        );
+        let (a_day, fit) = (rate.map(|rate| rate * DAY), rate.map(|rate| rate / FIT));
+        let times =
+            [rate, with_latent.unwrap_or(rate)].map(|rate| rate.map(|rate| 1.0 / rate / HOUR));
         let hours = |hours: f64| {
             if hours.is_finite() {
                 format!("{} h", format::number(hours))
@@ -191,10 +189,11 @@ impl Predict {
                 format::number(hours)
             }
         };
+        let (between, mtbf) = Figure::of_time_with_latent("MTBF", times, self.confidence, hours);
         let mut figures = vec![
             Figure::of("Errors a day", a_day, self.confidence, format::number),
             Figure::of("FIT", fit, self.confidence, format::number),
-            Figure::of_time("MTBF", mtbf, self.confidence, hours),
+            between,
         ];
         let with_latent = with_latent.map(|rate| rate.map(|rate| rate / FIT));
         if let Some(with_latent) = with_latent.filter(|own| own.estimate > fit.estimate) {
@@ -216,5 +215,6 @@ impl Predict {
         findings.set("fit", fit);
         findings.set("fit_with_latent", with_latent);
         findings.set("mtbf_hours", mtbf);
+        findings.set("mtbf_with_latent_hours", with_latent.and(Some(times[1])));
     }
 }

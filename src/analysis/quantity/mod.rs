@@ -6,7 +6,7 @@ mod unit;
 
 use crate::base::diagnostic::{Diagnostic, error};
 pub(crate) use numeral::{Marks, Unreadable};
-pub(crate) use unit::{DAY, Dimension, FIT, HOUR, Unit, YEAR};
+pub(crate) use unit::{DAY, Dimension, FIT, HOUR, Unit, YEAR, multiplier};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Quantity {

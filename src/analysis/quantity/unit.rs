@@ -49,10 +49,11 @@ pub(crate) const YEAR: f64 = 365.25 * DAY;
 /// One failure in 10⁹ hours, as a rate a second.
 pub(crate) const FIT: f64 = 1e-9 / HOUR;
 
+const KIBI: f64 = 1024.0;
 const LONGEST: usize = 60;
 
 impl Unit {
-    const ONE: Self = Self { factor: 1.0, dimension: Dimension::NONE };
+    pub const ONE: Self = Self { factor: 1.0, dimension: Dimension::NONE };
 
     /// All that follows a `/`, up to the next, is below the line.
     pub fn parse(text: &str) -> Option<Self> {
@@ -71,6 +72,28 @@ impl Unit {
             factor: self.factor * other.factor.powi(power),
             dimension: self.dimension.with(other.dimension, power),
         }
+    }
+}
+
+/// What a heading's unit multiplies a count or a plain number by: `k`, `x1000`, `10^6`, `Mbit`.
+pub(crate) fn multiplier(text: &str) -> Option<f64> {
+    let text = text.trim().trim_start_matches("in ");
+    let number = text.trim_start_matches(['x', '×', '*', ' ']).replace("10^", "1e");
+    match text {
+        "k" | "K" | "thousand" | "thousands" => Some(1e3),
+        "M" | "million" | "millions" => Some(1e6),
+        "G" | "billion" | "billions" => Some(1e9),
+        "ppm" => Some(1e-6),
+        // A bare `(2)` is more likely a footnote, or the second of two runs.
+        _ if number.starts_with('1') && (number.len() > 2 || number != text) => number
+            .parse()
+            .ok()
+            .filter(|factor: &f64| factor.is_normal() && factor.log10().fract() == 0.0),
+        "KiB" => Some(8.0 * KIBI),
+        "MiB" => Some(8.0 * KIBI * KIBI),
+        _ => Unit::parse(text)
+            .filter(|unit| unit.dimension == Dimension::BITS)
+            .map(|unit| unit.factor),
     }
 }
 
@@ -164,6 +187,13 @@ fn named(word: &str) -> Option<Unit> {
         "mg" => (1.0, Dimension::MASS),
         "g" => (1e3, Dimension::MASS),
         "bit" | "cell" | "site" => (1.0, Dimension::BITS),
+        "kbit" => (1e3, Dimension::BITS),
+        "mbit" => (1e6, Dimension::BITS),
+        "gbit" => (1e9, Dimension::BITS),
+        "kibit" => (KIBI, Dimension::BITS),
+        "mibit" => (KIBI * KIBI, Dimension::BITS),
+        "gibit" => (KIBI * KIBI * KIBI, Dimension::BITS),
+        "byte" => (8.0, Dimension::BITS),
         "cycle" => (1.0, Dimension::CYCLES),
         _ => return None,
     };
@@ -191,7 +221,7 @@ mod tests {
                 approx::assert_relative_eq!(unit.factor / factor, 1.0, epsilon = 1e-12);
             }
         }
-        for bad in ["furlong", "cm22", "(s", "s)", "2", "Mbit"] {
+        for bad in ["furlong", "cm22", "(s", "s)", "2", "MB"] {
             assert_eq!(Unit::parse(bad), None, "{bad}");
         }
     }

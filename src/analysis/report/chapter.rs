@@ -92,12 +92,9 @@ impl<'a> Chapter<'a> {
             .map(|raw| [probability, with_latent].map(|share| share.map(|share| share * raw)));
         let mut figures = Vec::new();
         if let Some([fit, with_latent]) = fits {
-            let mtbf = Figure::of_time(
-                "MTBF",
-                fit.map(|fit| 1.0 / (fit * FIT)),
-                study.confidence,
-                format::time,
-            );
+            let times = [fit, with_latent].map(|fit| fit.map(|fit| 1.0 / (fit * FIT)));
+            let (mtbf, _) =
+                Figure::of_time_with_latent("MTBF", times, study.confidence, format::time);
             figures.extend([
                 figure("FIT", fit),
                 figure("FIT, if latent faults fail", with_latent),

@@ -48,6 +48,9 @@ impl Report {
             .collect::<Result<Vec<_>>>()?;
         let confidence = self.confidence.unwrap_or(studies[0].confidence);
         studies.iter_mut().for_each(|study| study.set_confidence(confidence));
+        if studies.len() > 1 {
+            studies.iter_mut().for_each(Study::name_warnings);
+        }
         // Of many faults in a run, none alone is known to be to blame.
         let survey = |study: &Study| {
             (study.has_records() && study.arrival_rate().is_none())

@@ -103,11 +103,12 @@ fn total(top: &str, both: [Surveyed; 2], findings: &mut Findings) -> Value {
     let figure = |label: &str, fit| {
         Figure::of(label, fit, confidence, format::number).or_note("exact for this workload")
     };
+    let times = [fit, with_latent].map(|fit| fit.map(|fit| 1.0 / (fit * FIT)));
     findings.section(format!("Total for {top}"));
     findings.figures([
         figure("FIT in all", fit),
         figure("FIT, if latent faults fail", with_latent),
-        Figure::of_time("MTBF", fit.map(|fit| 1.0 / (fit * FIT)), confidence, format::time),
+        Figure::of_time_with_latent("MTBF", times, confidence, format::time).0,
         figure("FIT from seu", parts[0].interval),
         figure("FIT from set", parts[1].interval),
     ]);

@@ -6,92 +6,23 @@ use std::cell::Cell;
 use std::path::Path;
 
 use super::findings::Findings;
-use super::quantity::{Dimension, Marks, Unit, Unreadable};
-use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
-use crate::base::input::{Source, Table};
-pub(crate) use row::Row;
+use super::quantity::{Dimension, Marks, Unit, Unreadable, multiplier};
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few};
+use crate::base::input::{Found, Header, Source, Table, Vocabulary};
+pub(crate) use row::{Column, Row};
 
 pub(crate) struct Sheet {
     source: Source,
-    /// Every name that the analysis has a use for.
-    known: Vec<&'static str>,
-    headings: Vec<Heading>,
+    vocabulary: Vocabulary,
+    header: Header,
+    /// For each column, whether it has a value that starts like a number and has not been asked for.
+    has_other_numbers: Vec<Cell<bool>>,
     marks: Marks,
 }
 
-struct Heading {
-    text: String,
-    /// In lower case, with `_` between its words, and without what is in brackets.
-    name: String,
-    in_brackets: Option<String>,
-    offset: usize,
-    is_used: Cell<bool>,
-    /// Whether any value below it starts like a number.
-    has_numbers: bool,
-}
-
-/// A column that the sheet may or may not have. One that it lacks is empty in every row.
-#[derive(Clone, Default)]
-pub(crate) struct Column {
-    index: Option<usize>,
-    /// As the file writes it, or as it would have to.
-    pub title: String,
-    unit: Option<String>,
-}
-
-impl Column {
-    pub fn exists(&self) -> bool {
-        self.index.is_some()
-    }
-
-    pub fn unit(&self) -> Option<&str> {
-        self.unit.as_deref()
-    }
-
-    /// The title, without its unit in brackets.
-    pub fn name(&self) -> &str {
-        self.title.split(['(', '[']).next().unwrap_or_default().trim()
-    }
-
-    /// Gives it a unit, unless it has one.
-    pub fn or_in(self, unit: Option<&str>) -> Self {
-        Self { unit: self.unit.or(unit.map(str::to_owned)), ..self }
-    }
-}
-
-impl Heading {
-    fn new(text: &str, offset: usize) -> Self {
-        let (name, in_brackets) = match text.split_once(['(', '[']) {
-            Some((name, rest)) => (name, Some(rest.strip_suffix([')', ']']).unwrap_or(rest))),
-            None => (text, None),
-        };
-        let in_brackets = in_brackets.map(str::to_owned);
-        Self {
-            text: text.to_owned(),
-            name: plain(name),
-            in_brackets,
-            offset,
-            is_used: false.into(),
-            has_numbers: false,
-        }
-    }
-
-    /// If it is the column `name`, then any unit that it states.
-    fn as_column(&self, name: &str) -> Option<Option<String>> {
-        if self.name == name {
-            return Some(self.in_brackets.clone());
-        }
-        // The unit is taken from the text, where a minus sign is not yet a `_`.
-        let after = self.name.strip_prefix(name).and(self.text.get(name.len()..))?;
-        let unit = after.strip_prefix(['_', ' ', '-', '/'])?.trim_start_matches("in ");
-        (Unit::parse(unit)?.dimension != Dimension::NONE).then(|| Some(unit.to_owned()))
-    }
-}
-
-/// A name as it is compared.
-pub(crate) fn plain(name: &str) -> String {
-    let words = name.split(|c: char| c.is_whitespace() || "_-".contains(c));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
+fn is_unit(text: &str) -> bool {
+    let is_physical = |unit: Unit| unit.dimension != Dimension::NONE;
+    text == "%" || multiplier(text).is_some() || Unit::parse(text).is_some_and(is_physical)
 }
 
 impl Sheet {
@@ -100,24 +31,25 @@ impl Sheet {
         if path.is_dir() {
             return Err(error!("{} is a folder", path.display()).help("give a CSV file"));
         }
-        let (source, known) = (Source::read(path)?, known.concat());
-        let mut sheet = Self { source, known, headings: Vec::new(), marks: Marks::default() };
-        let mut table = sheet.table()?;
-        let mut headings: Vec<_> =
-            table.header().map(|field| Heading::new(field.text, field.offset)).collect();
+        let (source, vocabulary) =
+            (Source::read(path)?, Vocabulary { names: known.concat(), is_unit });
+        let mut table = Table::with_vocabulary(&source, vocabulary.clone())?;
+        let has_other_numbers = vec![Cell::new(false); table.headings().count()];
         let (mut marks, mut last_row) = (Marks::default(), None);
         while let Some(fields) = table.next_row()? {
-            for (field, heading) in fields.iter().zip(&mut headings) {
+            for (field, has_numbers) in fields.iter().zip(&has_other_numbers) {
                 marks.notice(field.text);
-                heading.has_numbers = heading.has_numbers
-                    || marks.read(field.text, false) != Err(Unreadable::NotANumber);
+                has_numbers.update(|has| {
+                    has || marks.read(field.text, false) != Err(Unreadable::NotANumber)
+                });
             }
             let is_total = ["total", "totals", "sum"]
                 .iter()
                 .any(|word| fields[0].text.eq_ignore_ascii_case(word));
             last_row = Some(is_total.then_some(fields[0].offset));
         }
-        (sheet.headings, sheet.marks) = (headings, marks);
+        let header = table.into_header();
+        let sheet = Self { source, vocabulary, header, has_other_numbers, marks };
         // A site may well be called so.
         if let Some(offset) = last_row.flatten().filter(|_| !sheet.has(&["site", "bit"])) {
             return Err(error!("this row looks like a total of the others")
@@ -131,13 +63,6 @@ impl Sheet {
         Ok(sheet)
     }
 
-    fn table(&self) -> Result<Table<'_>> {
-        Table::new(&self.source, |text| {
-            let heading = Heading::new(text, 0);
-            self.known.iter().any(|name| heading.as_column(name).is_some())
-        })
-    }
-
     pub fn name(&self) -> String {
         self.source.file_name()
     }
@@ -147,26 +72,17 @@ impl Sheet {
     }
 
     pub fn has(&self, names: &[&str]) -> bool {
-        self.headings.iter().any(|heading| names.iter().any(|n| heading.as_column(n).is_some()))
+        self.header.has(names)
     }
 
-    /// The column that has one of `names`, of which the first is the usual one.
+    /// The column that has one of `names`, of which the first is the usual one. It counts as used
+    /// only once a row's value has been taken from it.
     pub fn column(&self, names: &[&str]) -> Result<Column> {
-        let mut found = Column { title: names[0].to_owned(), ..Column::default() };
-        for (index, heading) in self.headings.iter().enumerate() {
-            let Some(unit) = names.iter().find_map(|name| heading.as_column(name)) else {
-                continue;
-            };
-            if found.exists() {
-                let error = error!("`{}` and `{}` are the same column", found.title, heading.text);
-                return Err(error
-                    .at(self.source.locate(heading.offset))
-                    .help("remove or rename one"));
-            }
-            heading.is_used.set(true);
-            found = Column { index: Some(index), title: heading.text.clone(), unit };
-        }
-        Ok(found)
+        let Some(Found { index, unit }) = self.header.find(names, &self.source)? else {
+            return Ok(Column { title: names[0].to_owned(), ..Column::default() });
+        };
+        self.has_other_numbers[index].set(false);
+        Ok(Column { index: Some(index), title: self.header.headings()[index].text.clone(), unit })
     }
 
     /// The same, for a column that must be there. `holds` completes "it holds …".
@@ -175,62 +91,51 @@ impl Sheet {
         if column.exists() {
             return Ok(column);
         }
-        let titles = first_few(self.headings.iter().map(|heading| &heading.text));
+        let titles = first_few(self.header.headings().iter().map(|heading| &heading.text));
         Err(self
             .at_header(error!("there is no `{}` column", names[0]))
             .help(format!("it holds {holds}; this header has {titles}")))
     }
 
-    /// The columns of numbers that nothing has asked for yet.
+    /// The columns of numbers that nothing has asked for yet, and that are not notes.
     pub fn other_numbers(&self) -> Vec<Column> {
-        let unused = self
-            .headings
-            .iter()
-            .enumerate()
-            .filter(|(_, heading)| !heading.is_used.get() && heading.has_numbers);
-        let column = |(index, heading): (usize, &Heading)| Column {
-            index: Some(index),
-            title: heading.text.clone(),
-            unit: heading.in_brackets.clone(),
-        };
-        unused.map(column).collect()
-    }
-
-    /// The titles of the columns that nothing has asked for, and that hold no number.
-    pub fn other_words(&self) -> Vec<String> {
-        let is_words = |heading: &&Heading| !heading.is_used.get() && !heading.has_numbers;
-        self.headings.iter().filter(is_words).map(|heading| heading.text.clone()).collect()
+        let mut columns = Vec::new();
+        for (index, heading) in self.header.headings().iter().enumerate() {
+            if self.has_other_numbers[index].get() && !heading.is_note() {
+                let title = heading.text.clone();
+                let unit = title
+                    .find(['(', '[', '%'])
+                    .map(|start| title[start..].trim_matches(['(', '[', ']', ')']).to_owned());
+                columns.push(Column { index: Some(index), title, unit });
+            }
+        }
+        columns
     }
 
     pub fn at_header(&self, diagnostic: Diagnostic) -> Diagnostic {
-        diagnostic.at(self.source.locate(self.headings.first().map_or(0, |first| first.offset)))
+        let first = self.header.headings().first();
+        diagnostic.at(self.source.locate(first.map_or(0, |first| first.offset)))
     }
 
     pub fn each_row(&self, mut read: impl FnMut(&Row) -> Result<()>) -> Result<()> {
-        let mut table = self.table()?;
+        let mut table = Table::with_vocabulary(&self.source, self.vocabulary.clone())?;
         while let Some(fields) = table.next_row()? {
-            read(&Row { sheet: self, fields })?;
+            read(&Row { fields, source: &self.source, header: &self.header, marks: self.marks })?;
         }
         Ok(())
     }
 
-    /// Says which columns were passed over, and warns of those that look like a slip.
+    /// Names the columns from which no value has been taken.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.header.warnings(&self.source)
+    }
+
+    /// The same, and lists the notes too.
     pub fn report_unused(&self, findings: &mut Findings) {
-        let unused = || self.headings.iter().filter(|h| !h.is_used.get() && !h.text.is_empty());
-        for heading in unused() {
-            let stem = heading.name.rsplit_once('_').map_or("", |(stem, _)| stem);
-            let is_near = |name: &&&str| {
-                let is_slip = |own: &str| own.len() > 3 && strsim::osa_distance(name, own) <= 1;
-                !self.has(&[name]) && (is_slip(&heading.name) || is_slip(stem))
-            };
-            if let Some(meant) = self.known.iter().find(is_near) {
-                let warning = warning!("the column `{}` is not used", heading.text);
-                let help = format!("did you mean `{meant}`? A unit goes after it, in brackets");
-                findings.warn(warning.at(self.source.locate(heading.offset)).help(help));
-            }
-        }
-        if unused().next().is_some() {
-            let titles = first_few(unused().map(|heading| &heading.text));
+        self.warnings().into_iter().for_each(|warning| findings.warn(warning));
+        let titles = self.header.unused().map(|heading| &heading.text);
+        let titles = first_few(titles.filter(|title| !title.is_empty()));
+        if !titles.is_empty() {
             findings.assume(format!("These columns of {} play no part: {titles}.", self.name()));
         }
     }

@@ -1,23 +1,57 @@
 //! The values in one row.
 
-use super::{Column, Sheet};
-use crate::analysis::quantity::{Dimension, Kind, Quantity, Unit};
+use crate::analysis::quantity::{Dimension, Kind, Marks, Quantity, Unit, multiplier};
 use crate::base::diagnostic::{Diagnostic, Location, Result, error};
-use crate::base::input::Field;
+use crate::base::input::{Field, Header, Source};
 
 /// What people and programs write for "there is none".
 const BLANKS: [&str; 10] = ["", "-", "–", "—", "...", "…", "na", "n/a", "nan", "none"];
 /// The limits of larger counts cannot be worked out accurately.
 const LARGEST_COUNT: f64 = 1e12;
+/// Words in a heading's brackets that are known not to be a unit. Any others could be one.
+const REMARKS: &str = "- 0/1 0-1 0..1 yes/no y/n a.u. absolute all counted duty dynamic factor \
+    fraction injected mean measured number observed ratio raw relative seen share static sum total";
+
+/// A column that the sheet may or may not have. One that it lacks is empty in every row.
+#[derive(Clone, Default)]
+pub(crate) struct Column {
+    pub(super) index: Option<usize>,
+    /// As the file writes it, or as it would have to.
+    pub title: String,
+    pub(super) unit: Option<String>,
+}
+
+impl Column {
+    pub fn exists(&self) -> bool {
+        self.index.is_some()
+    }
+
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
+    }
+
+    /// The title, without its unit in brackets.
+    pub fn name(&self) -> &str {
+        self.title.split(['(', '[', '%']).next().unwrap_or_default().trim()
+    }
+
+    /// Gives it a unit, unless it has one.
+    pub fn or_in(self, unit: Option<&str>) -> Self {
+        Self { unit: self.unit.or(unit.map(str::to_owned)), ..self }
+    }
+}
 
 pub(crate) struct Row<'a> {
-    pub(super) sheet: &'a Sheet,
+    pub(super) source: &'a Source,
+    pub(super) header: &'a Header,
+    pub(super) marks: Marks,
     pub(super) fields: Vec<Field<'a>>,
 }
 
 impl Row<'_> {
     /// The text as it stands, where there is any.
     pub fn label(&self, column: &Column) -> Option<&str> {
+        self.header.mark_used(column.index?);
         Some(self.fields[column.index?].text).filter(|text| !text.is_empty())
     }
 
@@ -27,7 +61,7 @@ impl Row<'_> {
     }
 
     pub fn locate(&self, column: &Column) -> Location {
-        self.sheet.source.locate(self.fields[column.index.unwrap_or(0)].offset)
+        self.source.locate(self.fields[column.index.unwrap_or(0)].offset)
     }
 
     /// `cause` completes a sentence about the value.
@@ -47,7 +81,7 @@ impl Row<'_> {
 
     pub fn quantity(&self, column: &Column, kind: Kind) -> Result<Option<Quantity>> {
         let Some(text) = self.text(column) else { return Ok(None) };
-        let read = kind.read(text, self.sheet.marks, self.unit_of(column, kind.dimensions)?);
+        let read = kind.read(text, self.marks, self.unit_of(column, kind.dimensions)?);
         let help = match kind.dimensions {
             [Dimension::NONE] => "",
             _ => ", or put the unit in the header, in brackets",
@@ -80,14 +114,21 @@ impl Row<'_> {
 
     pub fn count(&self, column: &Column) -> Result<Option<u64>> {
         let Some(text) = self.text(column) else { return Ok(None) };
-        let unit = self.unit_of(column, &[Dimension::NONE])?;
         let is_plain = |unit: Unit| {
             unit.factor == 1.0 && [Dimension::NONE, Dimension::CYCLES].contains(&unit.dimension)
         };
-        let cause = match self.sheet.marks.read(text, true) {
-            _ if !unit.is_none_or(is_plain) => "is a count, which has no unit".to_owned(),
-            Ok((count @ 0.0..=LARGEST_COUNT, "")) if count.fract() == 0.0 => {
-                return Ok(Some(count as u64));
+        let factor = match column.unit().and_then(multiplier) {
+            None => self.unit_of(column, &[Dimension::NONE])?.is_none_or(is_plain).then_some(1.0),
+            factor => factor,
+        };
+        let read = self.marks.read(text, factor == Some(1.0));
+        let cause = match read.map(|(number, rest)| (number * factor.unwrap_or(1.0), rest)) {
+            _ if factor.is_none() => "is a count, which has no unit".to_owned(),
+            // 1.001 thousand is not quite 1,001 in binary.
+            Ok((count @ 0.0..=LARGEST_COUNT, ""))
+                if (count - count.round()).abs() <= 1e-14 * count =>
+            {
+                return Ok(Some(count.round() as u64));
             }
             Ok(_) => "is not a count".to_owned(),
             Err(cause) => cause.describe("a count"),
@@ -96,6 +137,11 @@ impl Row<'_> {
     }
 
     pub fn flag(&self, column: &Column) -> Result<Option<bool>> {
+        if self.unit_of(column, &[Dimension::NONE])?.is_some_and(|unit| unit != Unit::ONE) {
+            return Err(self
+                .refuse(column, "is a yes or a no, which has no unit")
+                .help("take the unit off the heading"));
+        }
         match self.text(column).map(str::to_lowercase).as_deref() {
             None => Ok(None),
             Some("1" | "1.0" | "yes" | "y" | "true" | "x") => Ok(Some(true)),
@@ -104,15 +150,21 @@ impl Row<'_> {
         }
     }
 
-    /// The header's unit. Beside a plain number, words in brackets are a remark.
+    /// The unit in the column's heading.
     fn unit_of(&self, column: &Column, wanted: &[Dimension]) -> Result<Option<Unit>> {
         let (Some(text), Some(index)) = (&column.unit, column.index) else { return Ok(None) };
-        let is_remark = wanted == [Dimension::NONE] && !text.contains(|c: char| c.is_numeric());
-        match Unit::parse(text) {
-            None if !is_remark => Err(error!("`{}` has the unknown unit `{text}`", column.title)
-                .at(self.sheet.source.locate(self.sheet.headings[index].offset))
-                .help("write units like ms, cm2/bit, 1/cm2/s or MeV cm2/mg, with no multiplier")),
-            unit => Ok(unit),
+        let is_remark = |word: &str| REMARKS.split(' ').any(|own| own.eq_ignore_ascii_case(word));
+        if wanted == [Dimension::NONE] {
+            if let Some(factor) = multiplier(text) {
+                return Ok(Some(Unit { factor, ..Unit::ONE }));
+            } else if text.split_whitespace().all(is_remark) {
+                return Ok(None);
+            }
         }
+        Unit::parse(text).map(Some).ok_or_else(|| {
+            error!("`{}` has the unknown unit `{text}`", column.title)
+                .at(self.source.locate(self.header.headings()[index].offset))
+                .help("write units like ms, cm2/bit, 1/cm2/s, MeV cm2/mg or Mbit, and no remarks in brackets")
+        })
     }
 }

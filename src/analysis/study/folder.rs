@@ -74,6 +74,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
     let help = "the intervals hold unless it was stopped because of what it showed";
     let mut warnings: Vec<_> =
         (!results.is_sealed()).then(|| warning!("{stopped}").help(help)).into_iter().collect();
+    warnings.extend(results.warnings());
     let summary = Summary::new(plan, &tally);
     warnings.extend(summary.sampling_doubts(plan, &tally));
     let mut assumptions = summary.assumptions;

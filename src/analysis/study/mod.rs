@@ -15,7 +15,9 @@ use super::statistics::{Mass, weighed_share};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::campaign::{Lifetime, Model};
 use crate::plan::Plan;
-use crate::results::estimate::{BySite, Interval, NO_TIMING_MASKING, latent_warning};
+use crate::results::estimate::{
+    BySite, Interval, NO_TIMING_MASKING, latent_warning, most_latent_first,
+};
 use crate::results::folder::Results;
 use crate::results::record::Record;
 
@@ -187,14 +189,24 @@ impl Study {
         self.probability(self.total.failure + self.total.latent, &self.total)
     }
 
-    /// Passes on its warnings and assumptions.
-    pub fn explain(&self, findings: &mut Findings) {
-        self.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
+    /// Its warnings, and that of its latent faults.
+    pub fn doubts(&self) -> Vec<Diagnostic> {
         let [failure, with_latent] =
             [self.failure_probability(), self.failure_or_latent_probability()].map(|p| p.estimate);
-        if let Some(warning) = latent_warning(&format!(" in {}", self.name), failure, with_latent) {
-            findings.warn(warning);
-        }
+        let cells =
+            || most_latent_first(self.sites.iter().map(|site| (site.holder(), site.counts)));
+        let latent = latent_warning(&format!(" in {}", self.name), failure, with_latent, cells);
+        self.warnings.iter().cloned().chain(latent).collect()
+    }
+
+    /// Has each warning say which results it is about.
+    pub fn name_warnings(&mut self) {
+        self.warnings = self.warnings.drain(..).map(|warning| warning.about(&self.name)).collect();
+    }
+
+    /// Passes on its warnings and assumptions.
+    pub fn explain(&self, findings: &mut Findings) {
+        self.doubts().into_iter().for_each(|warning| findings.warn(warning));
         findings.assume("A campaign's figures hold for its own workload, sites and weights.");
         self.assumptions.iter().for_each(|assumption| findings.assume(assumption));
         if self.model.map(Model::lifetime) == Some(Lifetime::OneCycle) {

@@ -10,6 +10,7 @@ use super::{Draw, Group, Origin, SiteRuns, Study};
 use crate::analysis::quantity::Kind;
 use crate::analysis::sheet::{Column, Row, Sheet};
 use crate::base::diagnostic::{Result, error, warning};
+use crate::base::input::unmarked;
 use crate::campaign::Model;
 use crate::design::workload::MAX_CYCLES;
 use crate::plan::stream::Fault;
@@ -120,7 +121,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
         warning!("{name} is an export, which lacks its campaign's weights and may lack sites")
             .help("its results folder has both")
     };
-    let warnings = has_lost_weights.then(lost).into_iter().collect();
+    let warnings = has_lost_weights.then(lost).into_iter().chain(sheet.warnings()).collect();
     let mut study = Study {
         assumptions: vec![format!("{name} {assumption}")],
         name,
@@ -139,13 +140,6 @@ pub(super) fn read(path: &Path) -> Result<Study> {
     };
     study.weigh_runs();
     Ok(study)
-}
-
-/// Takes off the `'` by which `export` keeps a name from being a formula.
-fn unmarked(name: &str) -> &str {
-    name.strip_prefix('\'')
-        .filter(|rest| rest.starts_with(['=', '+', '-', '@', '\'']))
-        .unwrap_or(name)
 }
 
 enum Runs {

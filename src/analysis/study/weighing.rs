@@ -138,7 +138,12 @@ impl Study {
             (SiteList::default(), self.model.unwrap_or_default().strikes_outputs());
         for site in &self.sites {
             let sharing = if are_outputs { in_cell[site.cell()] } else { 1 };
-            list.push(site.name.clone(), site.class.clone(), None, Place { sharing, holder: None });
+            list.push(
+                site.name.clone(),
+                site.class.clone(),
+                None,
+                Place { class_sharing: sharing, area_sharing: sharing, holder: None },
+            );
         }
         list
     }

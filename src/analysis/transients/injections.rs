@@ -4,11 +4,13 @@ use std::path::Path;
 
 use super::Transients;
 use super::moments::{Class, Injection, Tallies};
+use super::time_unit::TimeUnit;
 use crate::analysis::findings::{Findings, format};
-use crate::analysis::quantity::{Dimension, Kind, Quantity, Timebase, Unit, needs_period};
-use crate::analysis::sheet::{Column, Row, Sheet, plain};
+use crate::analysis::quantity::{Dimension, Kind, Quantity, Timebase, Unit};
+use crate::analysis::sheet::{Column, Row, Sheet};
 use crate::analysis::study::{Draw, Study};
 use crate::base::diagnostic::{Result, error, warning};
+use crate::base::input::plain;
 use crate::plan::PERMANENT;
 use crate::results::estimate::Event;
 
@@ -18,35 +20,6 @@ const LAST: &[&str] = &["last_error", "last_mismatch"];
 const RECONFIGURED: &[&str] = &["reconfigured", "reconfiguration", "alarm"];
 const CLASS: &[&str] = &["persistence"];
 const START: &[&str] = &["cycle"];
-
-/// The unit that all times are kept and shown in.
-#[derive(Clone)]
-pub(super) struct TimeUnit {
-    pub name: String,
-    base: Timebase,
-    /// In seconds, or 1 for cycles.
-    size: f64,
-}
-
-impl TimeUnit {
-    fn cycles(period: Option<f64>) -> Self {
-        Self { name: "cycles".into(), base: Timebase { is_in_cycles: true, period }, size: 1.0 }
-    }
-
-    pub fn seconds(&self) -> Result<f64> {
-        self.base.seconds().map(|seconds| seconds * self.size).ok_or_else(needs_period)
-    }
-
-    pub fn convert(&self, quantity: Quantity) -> Result<f64> {
-        let value = self.base.convert(quantity).ok_or_else(needs_period)? / self.size;
-        // Equal times in different units must come out equal.
-        Ok(format!("{value:.11e}").parse().unwrap_or(value))
-    }
-
-    pub fn show(&self, time: f64) -> String {
-        format!("{} {}", format::number(time), self.name)
-    }
-}
 
 impl Tallies {
     /// Faults that nothing watched would be pooled as if they had gone unnoticed.
@@ -117,7 +90,7 @@ impl Transients {
                 worth,
             );
         })?;
-        study.warnings.iter().for_each(|warning| findings.warn(warning.clone()));
+        study.warnings.iter().for_each(|warning| findings.warn(warning.clone().about(&study.name)));
         if unfinished > 0 {
             findings.warn(
                 warning!(

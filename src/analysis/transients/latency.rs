@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::injections::TimeUnit;
 use super::moments::{Tallies, mean_and_deviation};
+use super::time_unit::TimeUnit;
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
 use crate::base::diagnostic::warning;
 

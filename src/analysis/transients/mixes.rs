@@ -1,10 +1,10 @@
 //! The mixed figures, in tables and plots.
 
 use super::Transients;
-use super::injections::TimeUnit;
 use super::mixing::{Family, Mixed};
 use super::moments::Tallies;
 use super::system::System;
+use super::time_unit::TimeUnit;
 use crate::analysis::findings::{Axis, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::{Sampler, Uncertain, log_spaced};
 use crate::base::diagnostic::{Result, warning};

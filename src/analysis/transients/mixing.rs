@@ -4,8 +4,8 @@ use std::str::FromStr;
 
 use statrs::function::gamma::gamma;
 
-use super::injections::TimeUnit;
 use super::moments::{Moments, Tallies, Tally, mean_and_deviation};
+use super::time_unit::TimeUnit;
 use crate::analysis::quantity::{Quantity, flags};
 use crate::base::diagnostic::Result;
 

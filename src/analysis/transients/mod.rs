@@ -7,6 +7,7 @@ mod mixing;
 mod moments;
 mod system;
 mod tables;
+mod time_unit;
 
 use std::path::PathBuf;
 

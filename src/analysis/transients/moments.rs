@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::injections::TimeUnit;
+use super::time_unit::TimeUnit;
 use crate::analysis::statistics::{Mass, weighed_share};
 use crate::results::estimate::Interval;
 

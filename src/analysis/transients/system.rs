@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::Transients;
-use super::injections::TimeUnit;
 use super::mixing::{Family, Mixed};
 use super::moments::{Tallies, mean_and_deviation};
+use super::time_unit::TimeUnit;
 use crate::analysis::findings::Findings;
 use crate::analysis::markov::{ModelFile, Settings};
 use crate::analysis::quantity::HOUR;

@@ -1,8 +1,8 @@
 //! What came of the faults, in all and by duration.
 
 use super::Transients;
-use super::injections::TimeUnit;
 use super::moments::{Class, Tallies, Tally};
+use super::time_unit::TimeUnit;
 use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, format};
 use crate::analysis::statistics::Mass;
 use crate::base::diagnostic::warning;

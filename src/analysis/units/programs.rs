@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use crate::analysis::quantity::{Dimension, Kind, Quantity, flags};
-use crate::analysis::sheet::{Column, Row, Sheet, plain};
+use crate::analysis::sheet::{Column, Row, Sheet};
 use crate::analysis::study::Study;
-use crate::base::diagnostic::{Diagnostic, Result, error, first_few, suggest, warning};
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few, suggest};
+use crate::base::input::plain;
 
 const ERRORS: &[&str] = &["errors", "failures", "failure", "events", "upsets", "total"];
 const CROSS_SECTION: &[&str] = &["cross_section", "sigma"];
@@ -14,7 +15,6 @@ const FLUENCE: &[&str] = &["fluence"];
 const FAULTS: &[&str] = &["faults", "injected", "injections"];
 const CLOCK: &[&str] = &["clock", "clock_rate", "frequency", "freq"];
 const NAME: &[&str] = &["program", "name", "test"];
-const NOTES: &[&str] = &["notes", "note", "comment", "comments"];
 
 pub(super) struct Programs {
     pub file: String,
@@ -49,7 +49,7 @@ impl Programs {
             Sheet::read(path, &[ERRORS, CROSS_SECTION, RESULTS, FLUENCE, FAULTS, CLOCK, NAME])?;
         let measurements = Measurements::find(&sheet)?;
         let (clock, name) = (sheet.column(CLOCK)?, sheet.column(NAME)?);
-        sheet.column(NOTES)?;
+
         // A table library writes its row numbers under an empty heading.
         let duties: Vec<_> =
             sheet.other_numbers().into_iter().filter(|c| !c.title.is_empty()).collect();
@@ -60,16 +60,6 @@ impl Programs {
         let units = duties.iter().map(|column| column.name().to_owned()).collect();
         let mut programs =
             Self { file: sheet.name(), units, all: Vec::new(), measure: "", warnings: Vec::new() };
-        let words = sheet.other_words();
-        if !words.is_empty() {
-            let warning = warning!(
-                "these columns hold no duty factors, and are not used: {}",
-                first_few(words)
-            );
-            programs.warnings.push(
-                sheet.at_header(warning).help("a column called `notes` passes without a word"),
-            );
-        }
         sheet.each_row(|row| {
             let measured = measurements.read(row, &sheet, &mut programs.warnings)?;
             if let Some((_, measure)) = measured
@@ -100,6 +90,7 @@ impl Programs {
             });
             Ok(())
         })?;
+        programs.warnings.extend(sheet.warnings());
         Ok(programs)
     }
 
@@ -172,7 +163,7 @@ impl Measurements {
         if let Some(folder) = row.label(&self.results) {
             let study = Study::open(&sheet.folder().join(folder), None)?;
             study.require_single_faults("units")?;
-            warnings.extend(study.warnings.iter().cloned());
+            warnings.extend(study.doubts().into_iter().map(|doubt| doubt.about(&study.name)));
             let (probability, rate) = (study.failure_probability().estimate, study.raw_fit());
             return Ok(Some(rate.map_or((probability, "failures for each fault"), |raw| {
                 (raw * probability, "FIT")

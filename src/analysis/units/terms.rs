@@ -5,8 +5,8 @@ use nalgebra::DMatrix;
 use super::Units;
 use super::programs::{Program, Programs};
 use super::regression::dependent_columns;
-use crate::analysis::sheet::plain;
 use crate::base::diagnostic::{Result, counted, error, first_few, suggest};
+use crate::base::input::plain;
 
 const REMAINDER: &str = "remainder";
 

@@ -1,7 +1,8 @@
 //! CSV as people and spreadsheets write it.
 
-use super::Source;
-use crate::base::diagnostic::{Location, Result, counted, error};
+use super::{Found, Header, Source, Vocabulary};
+use crate::base::diagnostic::{Diagnostic, Location, Result, counted, error};
+use crate::base::time_units::femtoseconds_in;
 
 /// A CSV file with a header. Title rows above it, empty rows and `#` comments are passed over.
 pub(crate) struct Table<'a> {
@@ -10,7 +11,7 @@ pub(crate) struct Table<'a> {
     /// Where the header's line starts, which is where the reader's positions count from.
     start: usize,
     delimiter: u8,
-    header: Vec<String>,
+    header: Header,
     row: csv::StringRecord,
 }
 
@@ -23,8 +24,31 @@ pub(crate) struct Field<'t> {
 }
 
 impl<'a> Table<'a> {
-    /// `is_column` recognises a column's name, which tells the header from a title above it.
+    /// For one of a campaign's tables, whose columns have `names`.
+    pub fn with_columns(source: &'a Source, names: &[&[&'static str]]) -> Result<Self> {
+        let is_unit = |text: &str| {
+            let counts = ["cycle", "bit", "fit", "%", "k", "m"];
+            femtoseconds_in(text).is_some()
+                || counts.contains(&text.to_lowercase().trim_end_matches('s'))
+        };
+        Self::with_vocabulary(source, Vocabulary { names: names.concat(), is_unit })
+    }
+
+    pub fn with_vocabulary(source: &'a Source, vocabulary: Vocabulary) -> Result<Self> {
+        Self::open(source, &vocabulary, |heading| vocabulary.recognises(heading))
+    }
+
+    /// For a table whose reader makes sense of each heading itself.
     pub fn new(source: &'a Source, is_column: impl Fn(&str) -> bool) -> Result<Self> {
+        Self::open(source, &Vocabulary { names: Vec::new(), is_unit: |_| false }, is_column)
+    }
+
+    /// `is_column` recognises a column's name, which tells the header from a title above it.
+    fn open(
+        source: &'a Source,
+        vocabulary: &Vocabulary,
+        is_column: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
         const MOST_TITLE_LINES: usize = 20;
         if let Some(line) = source.text.lines().find(|line| is_spreadsheet_error(line)) {
             return Err(error!("this row starts with a spreadsheet's error, not a value")
@@ -34,13 +58,9 @@ impl<'a> Table<'a> {
         let mut first = None;
         let lines = source.text.lines().filter(|line| !is_blank(line)).take(MOST_TITLE_LINES);
         for line in lines {
-            let table = Self::with_header_at(source, line)?;
-            let known = table.header.iter().filter(|name| is_column(name)).count();
-            if known > 0 {
-                return Ok(table);
-            }
+            let table = Self::with_header_at(source, line, vocabulary)?;
             // Several fields are a misspelt header, not a title; the caller will say which.
-            if table.header.len() > 2 {
+            if table.width() > 2 || table.headings().any(|heading| is_column(heading.text)) {
                 return Ok(table);
             }
             first.get_or_insert(table);
@@ -50,7 +70,7 @@ impl<'a> Table<'a> {
         })
     }
 
-    fn with_header_at(source: &'a Source, line: &str) -> Result<Self> {
+    fn with_header_at(source: &'a Source, line: &str, vocabulary: &Vocabulary) -> Result<Self> {
         let start = source.offset_of(line);
         let uses = |delimiter: &u8| line.bytes().filter(|byte| byte == delimiter).count();
         let delimiter = [b'|', b'\t', b';', b','].into_iter().max_by_key(uses).unwrap_or(b',');
@@ -60,43 +80,78 @@ impl<'a> Table<'a> {
             .delimiter(delimiter)
             .comment(Some(b'#'))
             .from_reader(&source.text.as_bytes()[start..]);
-        let row = csv::StringRecord::new();
-        let mut table = Self { source, reader, start, delimiter, header: Vec::new(), row };
+        let (row, header) =
+            (csv::StringRecord::new(), Header::new(vocabulary.clone(), std::iter::empty()));
+        let mut table = Self { source, reader, start, delimiter, header, row };
         table.read_row()?;
-        table.header = table.fields().map(|field| field.text.to_owned()).collect();
-        while table.header.last().is_some_and(String::is_empty) {
-            table.header.pop();
+        let mut headings: Vec<_> =
+            table.fields().map(|own| (own.text.to_owned(), own.offset)).collect();
+        while headings.last().is_some_and(|(text, _)| text.is_empty()) {
+            headings.pop();
         }
+        table.header = Header::new(vocabulary.clone(), headings.into_iter());
         Ok(table)
     }
 
-    /// The header's names and their offsets. Call it before the first [`Self::next_row`].
-    pub fn header(&self) -> impl Iterator<Item = Field<'_>> {
-        self.fields().take(self.header.len())
+    fn width(&self) -> usize {
+        self.header.headings().len()
     }
 
-    /// Where the column of this name is, however it is spelt: `Width (ns)` is `width_ns`. One in
-    /// another unit is refused, since it would otherwise be passed over as a note.
-    pub fn column(&self, name: &str) -> Result<Option<usize>> {
-        const TIMES: [&str; 7] = ["fs", "ps", "ns", "us", "µs", "ms", "s"];
-        let wanted = words(name);
-        let mut same = self.header().enumerate().filter(|(_, field)| words(field.text) == wanted);
-        let is_in_other_unit = |field: &Field| match &words(field.text)[..] {
-            [own, unit] => Some(own) == wanted.first() && TIMES.contains(&unit.as_str()),
-            _ => false,
-        };
-        match (same.next(), same.next(), self.header().find(is_in_other_unit)) {
-            _ if wanted.is_empty() => Ok(None),
-            (Some((_, first)), Some((_, second)), _) => {
-                Err(error!("`{}` and `{}` are the same column", first.text, second.text)
-                    .at(self.locate(second))
-                    .help("remove or rename one"))
-            }
-            (None, _, Some(other)) => Err(error!("`{}` is in the wrong unit", other.text)
-                .at(self.locate(other))
-                .help(format!("convert it to `{name}`, or rename it if it is only a note"))),
-            (found, ..) => Ok(found.map(|(index, _)| index)),
+    pub fn headings(&self) -> impl Iterator<Item = Field<'_>> {
+        self.header.headings().iter().map(|own| Field { text: &own.text, offset: own.offset })
+    }
+
+    pub fn into_header(self) -> Header {
+        self.header
+    }
+
+    pub fn locate_header(&self) -> Option<Location> {
+        self.headings().next().map(|field| self.locate(field))
+    }
+
+    pub fn has(&self, names: &[&str]) -> bool {
+        self.header.has(names)
+    }
+
+    /// The column that has one of `names`, if `is_understood` accepts any unit that it states.
+    /// `wanted` is a heading that would do.
+    pub fn column_in(
+        &self,
+        names: &[&str],
+        is_understood: impl Fn(&str) -> bool,
+        wanted: &str,
+    ) -> Result<Option<Found>> {
+        let Some(found) = self.header.find(names, self.source)? else { return Ok(None) };
+        if !found.unit.as_deref().is_none_or(is_understood) {
+            let heading = &self.header.headings()[found.index];
+            return Err(error!("`{}` is in the wrong unit", heading.text)
+                .at(self.source.locate(heading.offset))
+                .help(format!("convert it to `{wanted}`, or rename it if it is only a note")));
         }
+        self.header.mark_used(found.index);
+        Ok(Some(found))
+    }
+
+    /// A column of numbers that have no other unit than one of `units`, or their plurals.
+    pub fn numbers(&self, name: &str, units: &[&str]) -> Result<Option<usize>> {
+        let is_own = |unit: &str| units.contains(&unit.to_lowercase().trim_end_matches('s'));
+        Ok(self.column_in(&[name], is_own, name)?.map(|found| found.index))
+    }
+
+    /// A column of names. Words in brackets after its heading are a remark.
+    pub fn names(&self, names: &[&str]) -> Result<Option<usize>> {
+        let is_remark = |text: &str| !self.header.is_unit(text);
+        Ok(self.column_in(names, is_remark, names[0])?.map(|found| found.index))
+    }
+
+    /// See [`Header::refuse_slips`].
+    pub fn refuse_slips(&self) -> Result<()> {
+        self.header.refuse_slips(self.source)
+    }
+
+    /// Names the columns that were never asked for. Call it after the last row.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.header.warnings(self.source)
     }
 
     /// The next row's fields, one for each column.
@@ -105,20 +160,23 @@ impl<'a> Table<'a> {
             return Ok(None);
         }
         let mut fields: Vec<_> = self.fields().collect();
-        while fields.len() > self.header.len() && fields.last().is_some_and(|f| f.text.is_empty()) {
+        while fields.len() > self.width() && fields.last().is_some_and(|f| f.text.is_empty()) {
             fields.pop();
         }
-        if fields.len() != self.header.len() {
+        if fields.len() != self.width() {
             return Err(error!(
                 "this row has {}, but the header has {}",
                 counted(fields.len(), "value"),
-                counted(self.header.len(), "column")
+                counted(self.width(), "column")
             )
             .at(self.locate(fields[0]))
             .help(format!(
                 "give each column one value, separated by {:?}",
                 char::from(self.delimiter)
             )));
+        }
+        for (field, heading) in fields.iter().zip(self.header.headings()) {
+            heading.has_values.update(|has| has || !field.text.is_empty());
         }
         Ok(Some(fields))
     }
@@ -152,13 +210,6 @@ impl<'a> Table<'a> {
             field
         })
     }
-}
-
-/// Its words in lower case, without the units that go without saying.
-fn words(heading: &str) -> Vec<String> {
-    let words = heading.split(|c: char| c.is_whitespace() || "_-/()[]".contains(c));
-    let says_more = |word: &String| !["", "in", "cycles", "bits"].contains(&word.as_str());
-    words.map(str::to_lowercase).filter(says_more).collect()
 }
 
 /// The CSV reader leaves the quotes on a field that has a space before them.

@@ -8,7 +8,8 @@ use clap::Args;
 use indicatif::HumanCount;
 use sabot::{BuildOptions, CellUsage, ClockRate, Harness};
 
-use crate::print::{self, percent, table};
+use crate::numbers::percent;
+use crate::print::{self, table};
 use crate::terminal::Terminal;
 
 /// Make the bitstream of a harness that was generated with `--board`

@@ -9,6 +9,7 @@ use sabot::{BoardSource, CollectOptions, Harness, Margin, Reporting, Sampling, S
 
 use crate::flags::ResultsFlags;
 use crate::print;
+use crate::strict::Strict;
 use crate::terminal::Terminal;
 
 /// Run the campaign that was given to `generate` on a real or virtual board
@@ -63,6 +64,8 @@ pub struct Collect {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    strict: Strict,
 }
 
 impl Collect {
@@ -85,6 +88,7 @@ impl Collect {
         let terminal = Terminal::logging();
         Terminal::catch_interrupts();
         let summary = Harness::open(&self.harness)?.collect(&options, &terminal)?;
+        self.strict.check(&summary.warnings, &terminal)?;
         print::summary(&summary, options.results.as_ref(), self.json, terminal)
     }
 }

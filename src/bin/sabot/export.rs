@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use sabot::Results;
+use sabot::{Observer, Results};
 
 use crate::terminal::Terminal;
 
@@ -19,11 +19,12 @@ pub struct Export {
 impl Export {
     pub fn execute(self) -> Result<()> {
         let results = Results::open(&self.results)?;
+        let terminal = Terminal::new();
+        results.warnings().iter().for_each(|warning| terminal.warning(warning));
         if let Some(shard) = results.shard() {
-            Terminal::new().say(format!("warning: these are the records of shard {shard} alone"));
+            terminal.say(format!("warning: these are the records of shard {shard} alone"));
         } else if !results.is_complete() {
-            Terminal::new()
-                .say("warning: this campaign did not finish; these are its first records");
+            terminal.say("warning: this campaign did not finish; these are its first records");
         }
         Ok(results.export(std::io::stdout().lock())?)
     }

@@ -7,6 +7,7 @@ use clap::Args;
 use sabot::{ActivePort, Campaign, Destination, Job, Margin, Model, Sampling, WeightSettings};
 
 use crate::model_flags::ModelFlags;
+use crate::overrides::{set, set_list};
 use crate::terminal::Terminal;
 
 /// A design, and the flags that override its campaign file.
@@ -95,6 +96,9 @@ pub struct CampaignFlags {
     #[arg(long, value_name = "LEVEL", help_heading = "Faults")]
     confidence: Option<f64>,
 
+    /// Make each warning that bears on the figures an error
+    #[arg(long, help_heading = "Faults")]
+    strict: bool,
     #[command(flatten)]
     model_flags: ModelFlags,
 }
@@ -121,6 +125,7 @@ impl CampaignFlags {
     pub fn campaign(self) -> Result<Campaign> {
         let mut campaign = load(&self.design)?;
         self.model_flags.apply(self.model, &mut campaign);
+        campaign.strict |= self.strict;
         let Campaign { design, workload, faults, scope, weights, .. } = &mut campaign;
         set(&mut design.top, self.top.map(Some));
         set_list(&mut design.libraries, self.lib);
@@ -174,17 +179,6 @@ pub fn destination(path: PathBuf, overwrite: bool) -> Destination {
     let mut destination = Destination::new(path);
     destination.overwrite = overwrite;
     destination
-}
-
-/// Overrides `setting` if its flag was given.
-pub fn set<T>(setting: &mut T, flag: Option<T>) {
-    if let Some(value) = flag {
-        *setting = value;
-    }
-}
-
-pub fn set_list<T>(setting: &mut Vec<T>, flags: Vec<T>) {
-    set(setting, Some(flags).filter(|flags| !flags.is_empty()));
 }
 
 fn load(design: &[PathBuf]) -> Result<Campaign> {

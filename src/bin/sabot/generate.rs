@@ -7,9 +7,10 @@ use anyhow::Result;
 use clap::Args;
 use sabot::{Board, Job, RangeDecoder, Reporting};
 
-use crate::flags::{CampaignFlags, destination, set};
+use crate::flags::{CampaignFlags, destination};
+use crate::numbers::number;
+use crate::overrides::set;
 use crate::form_flags::FormFlags;
-use crate::print::number;
 use crate::terminal::Terminal;
 
 /// Write the harness: synthesisable Verilog, its manifest, and what a board needs

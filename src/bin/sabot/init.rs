@@ -59,7 +59,7 @@ impl Init {
             (job.starter_campaign(folder)?, "; edit it, then give it")
         };
         for (path, text) in beside.into_iter().chain([(file.clone(), &*text)]) {
-            std::fs::write(&path, text)
+            crate::whole_file::write(&path, text)
                 .with_context(|| format!("cannot write {}", path.display()))?;
         }
         Ok(writeln!(io::stdout(), "wrote {}{next} to `sabot run`", file.display())?)

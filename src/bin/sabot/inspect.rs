@@ -7,7 +7,8 @@ use clap::Args;
 use sabot::{Inspection, Job, MemorySize, Site, WeightUnit};
 
 use crate::flags::CampaignFlags;
-use crate::print::{self, number, percent, table};
+use crate::numbers::{number, percent};
+use crate::print::{self, table};
 use crate::terminal::Terminal;
 
 const PORTS_SHOWN: usize = 12;

@@ -14,13 +14,19 @@ mod init;
 mod inspect;
 mod merge;
 mod model_flags;
+mod numbers;
+mod overrides;
 mod print;
 mod program;
 mod run;
 mod stage;
+mod strict;
 mod terminal;
 mod trace;
 mod verify;
+// It is no part of the library's interface.
+#[path = "../../base/whole_file.rs"]
+mod whole_file;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

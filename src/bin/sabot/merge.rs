@@ -7,6 +7,7 @@ use clap::Args;
 
 use crate::flags::ResultsFlags;
 use crate::print;
+use crate::strict::Strict;
 use crate::terminal::Terminal;
 
 /// Join a campaign's shards, from any engines or boards, and print the estimate
@@ -21,12 +22,15 @@ pub struct Merge {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    strict: Strict,
 }
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
         let (results, terminal) = (self.results.destination(), Terminal::new());
         let summary = sabot::merge(&self.shards, results.as_ref(), &terminal)?;
+        self.strict.check(&summary.warnings, &terminal)?;
         print::summary(&summary, results.as_ref(), self.json, terminal)
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use sabot::{ActivePort, Campaign, Corner, Model, Rate, Spread, Time, TimingSettings};
 
-use crate::flags::{set, set_list};
+use crate::overrides::{set, set_list};
 
 #[derive(Args)]
 pub struct ModelFlags {

@@ -1,5 +1,6 @@
 //! Progress and warnings, on standard error.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,13 +9,14 @@ use std::time::Duration;
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use sabot::{Diagnostic, Interval, Observer};
 
-use crate::print::number;
+use crate::numbers::number;
 use crate::stage::Stage;
 
 const FIRST_LOG_LINE: Duration = Duration::from_secs(1);
 const MOST_BETWEEN_LOG_LINES: Duration = Duration::from_secs(600);
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 /// Its bar shows only on a terminal, and goes when it is dropped.
 pub struct Terminal {
@@ -76,6 +78,10 @@ impl Terminal {
 
 impl Observer for Terminal {
     fn warning(&self, warning: &Diagnostic) {
+        // A summary repeats the warnings that were given while its campaign was read.
+        if WARNED.lock().is_ok_and(|mut warned| !warned.insert(warning.to_string())) {
+            return;
+        }
         self.say(warning);
     }
 

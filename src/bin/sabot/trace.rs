@@ -4,13 +4,14 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Args;
 use sabot::{Hop, Outcome, Time, Trace, TraceOptions};
 
 use crate::flags::CampaignFlags;
 use crate::print;
 use crate::terminal::Terminal;
+use crate::whole_file::WholeFile;
 
 /// Write one fault as a VCD of both circuits, and print the path by which it reached an output
 #[derive(Args)]
@@ -42,16 +43,18 @@ impl TraceCommand {
     pub fn execute(self) -> Result<()> {
         let mut options = TraceOptions::new(self.site, self.cycle);
         options.phase_ns = self.phase;
+        let mut written = None;
         let open = || -> io::Result<Box<dyn Write>> {
             let Some(path) = &self.out else { return Ok(Box::new(io::sink())) };
-            let file = match self.force || !path.is_file() || is_a_trace(path) {
-                true => File::create(path),
+            let whole = match self.force || !path.is_file() || is_a_trace(path) {
+                true => WholeFile::create(path),
                 false => Err(io::Error::other("it holds something else; `--force` overwrites it")),
             };
             let named = |cause| io::Error::other(format!("{}: {cause}", path.display()));
-            Ok(Box::new(BufWriter::new(file.map_err(named)?)))
+            Ok(Box::new(BufWriter::new(written.insert(whole.map_err(named)?).file().try_clone()?)))
         };
         let trace = self.campaign.prepare(&Terminal::new())?.trace(&options, open)?;
+        written.map_or(Ok(()), WholeFile::finish).context("cannot write the waveform")?;
         if self.json {
             return print::json(&trace);
         }

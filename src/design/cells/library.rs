@@ -4,9 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
 use indexmap::IndexSet;
-use serde::Deserialize;
 
-use super::table::{Gate, Table};
+use super::table::{Boundary, Gate, KnownParameters, Table};
 use super::{CellTiming, CellType, Function, OutputPin, Parameters, liberty, split_index};
 use crate::base::diagnostic::Result;
 use crate::base::input::Source;
@@ -27,18 +26,6 @@ const MAX_LUT_INPUTS: usize = 16;
 
 fn read(table: &str) -> Table {
     toml::from_str(table).expect("the tables are tested")
-}
-
-/// A PLL, an oscillator or a hard block, which is left out of the circuit.
-#[derive(Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Boundary {
-    /// Patterns of the pins that become inputs of the design.
-    pub outputs: Vec<String>,
-    /// More such pins, which are 1 unless the workload says otherwise, like a PLL's lock.
-    pub high: Vec<String>,
-    /// Whether the design's data goes into it, so that its inputs become outputs of the design.
-    pub takes_data: bool,
 }
 
 #[derive(Default)]
@@ -140,6 +127,18 @@ impl Library {
             }
         }
         Ok(nearest.map(|(_, cell)| cell))
+    }
+
+    /// The parameters that bear on the function of a built-in cell.
+    pub fn parameters_of(&self, class: &str) -> KnownParameters {
+        let name = class.to_ascii_uppercase();
+        if class == "$lut" {
+            return KnownParameters { names: vec!["WIDTH", "LUT"], tables: vec!["LUT"] };
+        } else if self.liberty.contains_key(class) || Self::gate(class).is_some() {
+            return KnownParameters::default();
+        }
+        let entry = FAMILIES.iter().find_map(|family| family.cells.get(&name));
+        entry.map(|entry| entry.known_parameters()).unwrap_or_default()
     }
 
     pub fn cell_names(&self) -> impl Iterator<Item = &str> {

@@ -12,11 +12,11 @@ use indexmap::IndexSet;
 
 pub(crate) use function::{Function, Operator};
 pub(crate) use liberty::{ArcKind, CellTiming, Point, TimingArc};
-pub(crate) use library::{Boundary, Library};
+pub(crate) use library::Library;
 pub(crate) use lut::FIRST_TABLE_BIT;
 pub(crate) use notation::liberty::parse as parse_liberty_function;
 pub(crate) use parameters::{Parameter, Parameters};
-pub(crate) use table::Gate;
+pub(crate) use table::{Boundary, Gate, KnownParameters};
 
 /// What the cells of one class, with the same parameters, do.
 ///
@@ -30,6 +30,16 @@ pub(crate) struct CellType {
     pub storage: Option<Storage>,
     /// The bits that its functions read from [`FIRST_TABLE_BIT`] on, where LUTs are kept as such.
     pub table: Vec<lut::TableBit>,
+    pub pulls: Vec<Pull>,
+}
+
+/// A pull-up or a pull-down, which gives a pin's net its level while nothing drives it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Pull {
+    pub pin: String,
+    pub level: bool,
+    /// When it is switched on, as a function of pins.
+    pub when: Function<String>,
 }
 
 /// The variable that stands for a cell's stored bit.
@@ -87,7 +97,14 @@ impl CellType {
         let storage = storage.map(|storage| storage.substitute(number));
         let outputs = outputs.iter().map(|pin| pin.substitute(number)).collect();
         let inputs = inputs.into_iter().collect();
-        Self { class: class.to_owned(), inputs, outputs, storage, table: Vec::new() }
+        Self {
+            class: class.to_owned(),
+            inputs,
+            outputs,
+            storage,
+            table: Vec::new(),
+            pulls: Vec::new(),
+        }
     }
 
     /// A plain flip-flop whose inputs are the clock and the data, in that order.
@@ -100,6 +117,7 @@ impl CellType {
             outputs: vec![OutputPin::new(output, Function::Variable(STORED))],
             storage: Some(Storage::new(vec![write])),
             table: Vec::new(),
+            pulls: Vec::new(),
         }
     }
 

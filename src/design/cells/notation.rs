@@ -43,7 +43,7 @@ fn chain<'a>(
     separated_list1(separator, operand).map(|all| Function::gate(operator, all)).parse(text)
 }
 
-/// Our tables' notation, which `docs/architecture.md` describes. A comparison with text becomes
+/// Our tables' notation, which `docs/cells.md` describes. A comparison with text becomes
 /// the variable `NAME=TEXT`.
 pub(super) mod table {
     use super::*;

@@ -18,6 +18,10 @@ impl Parameters {
         self.0.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+
     /// Its bits, of which there are none if it is not given.
     pub fn bits(&self, name: &str) -> Result<Vec<bool>> {
         let text = match self.get(name) {

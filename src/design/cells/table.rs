@@ -1,4 +1,4 @@
-//! The format of the built-in cell tables, which `docs/architecture.md` describes.
+//! The format of the built-in cell tables, which `docs/cells.md` describes.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use serde::Deserialize;
 
 use super::lut::TABLE_MARK;
 use super::{
-    Boundary, CellType, Function, Operator, OutputPin, Parameter, Parameters, STORED_NAME, Storage,
-    Write, notation, split_index,
+    CellType, Function, Operator, OutputPin, Parameter, Parameters, Pull, STORED, STORED_NAME,
+    Storage, Write, notation, split_index,
 };
 use crate::base::diagnostic::Result;
 
@@ -19,6 +19,25 @@ pub(super) struct Table {
     pub gates: BTreeMap<String, Gate>,
     pub cells: BTreeMap<String, Entry>,
     pub boundaries: BTreeMap<String, Boundary>,
+}
+
+/// A PLL, an oscillator or a hard block, which is left out of the circuit.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Boundary {
+    /// Patterns of the pins that become inputs of the design.
+    pub outputs: Vec<String>,
+    /// More such pins, which are 1 unless the workload says otherwise, like a PLL's lock.
+    pub high: Vec<String>,
+    /// Whether the design's data goes into it, so that its inputs become outputs of the design.
+    pub takes_data: bool,
+}
+
+/// The names of a class's parameters, and of those among them that are truth tables.
+#[derive(Default)]
+pub(crate) struct KnownParameters {
+    pub names: Vec<&'static str>,
+    pub tables: Vec<&'static str>,
 }
 
 /// A generic gate, whose pins are known by position: the output, then the inputs.
@@ -51,6 +70,8 @@ pub(super) struct Entry {
     /// Inputs that no function reads.
     unused: Vec<String>,
     enable: BTreeMap<String, String>,
+    /// Pins with a pull-up (1) or a pull-down (0).
+    pull: BTreeMap<String, u8>,
     flip_flop: Option<WriteEntry>,
     latch: Option<WriteEntry>,
     clear: Option<String>,
@@ -113,6 +134,35 @@ struct Reader<'a> {
 }
 
 impl Entry {
+    pub fn known_parameters(&'static self) -> KnownParameters {
+        let names: Vec<_> = self.parameters.keys().map(String::as_str).collect();
+        let is_table = |name: &&str| {
+            let lookup = format!("lut({name},");
+            self.outputs
+                .values()
+                .chain(self.definitions.values())
+                .any(|text| text.contains(&lookup))
+        };
+        KnownParameters { tables: names.iter().copied().filter(is_table).collect(), names }
+    }
+
+    fn pulls(&self, class: &str) -> Vec<Pull> {
+        // An I/O standard ends in U or D if it has one, as in `BIBUF_F_12U`.
+        let suffix = class.to_ascii_uppercase().split_once('_').map(|(_, own)| own.to_owned());
+        let by_standard = suffix.filter(|_| self.io_standards).and_then(|suffix| {
+            let before = suffix.strip_suffix(['U', 'D'])?;
+            (before.is_empty() || before.ends_with(|c: char| c.is_ascii_digit()))
+                .then(|| ("PAD", suffix.ends_with('U')))
+        });
+        let stated = self.pull.iter().map(|(pin, &level)| (pin.as_str(), level == 1));
+        let pull = |(pin, level): (&str, bool)| Pull {
+            pin: pin.to_owned(),
+            level,
+            when: Function::Constant(true),
+        };
+        stated.chain(by_standard).map(pull).collect()
+    }
+
     pub fn cell_type(
         &self,
         class: &str,
@@ -152,7 +202,15 @@ impl Entry {
             outputs.push(OutputPin { name: name.clone(), function, enable });
         }
         let stores = self.flip_flop.is_some() || self.latch.is_some() || self.clear.is_some();
-        let cell = CellType::from_named(class, reader.inputs, &outputs, stores.then_some(&storage));
+        let mut cell =
+            CellType::from_named(class, reader.inputs, &outputs, stores.then_some(&storage));
+        cell.pulls = self.pulls(class);
+        // A parameter may have bypassed its stored bit, which is then no site.
+        let mut is_read = false;
+        for pin in &cell.outputs {
+            pin.function.for_each_variable(&mut |&variable| is_read |= variable == STORED);
+        }
+        cell.storage.take_if(|_| !is_read);
         let level = |name: &str| {
             let (table, row) = split_index(name);
             reader.parameters.bit(table, row.unwrap_or(0) as usize) == Ok(true)

@@ -16,9 +16,12 @@ impl Nets<'_> {
         };
         let drivers = self.wiring.drivers(net);
         let outside = self.outside[net.index()].filter(|_| drivers.iter().any(is_inout));
+        let pull = self.netlist.pulls.get(&net).copied();
+        let mut is_pulled_up = pull == Some(true);
         let mut joined: Option<(Drive, Driver)> = None;
         for &driver in drivers.iter().filter(|driver| !is_inout(driver)) {
             let mut drive = self.drive(net, driver);
+            is_pulled_up |= drive.is_pulled_up;
             if let Some((so_far, first)) = joined {
                 drive = self.join(so_far, drive).ok_or_else(|| self.clash(net, first, driver))?;
             }
@@ -32,11 +35,20 @@ impl Nets<'_> {
             (Some(inside), _) => inside,
             (None, Some(outside)) => (outside, None),
             (None, None) => {
-                self.undriven.push(self.netlist.net_name(net).to_owned());
+                if pull.is_none() {
+                    self.undriven.push(self.netlist.net_name(net).to_owned());
+                }
                 (self.zero, Some(self.zero))
             }
         };
-        Ok(Drive { value: self.add(Node::Net(net, value)), enable })
+        let value = match enable {
+            Some(enable) if is_pulled_up => {
+                let floats = self.add(Node::Not(enable));
+                self.add(Node::Gate(Operator::Or, [floats, value]))
+            }
+            _ => value,
+        };
+        Ok(Drive { value: self.add(Node::Net(net, value)), enable, is_pulled_up })
     }
 
     /// Two drivers of one net, if both are tri-state or they are the same constant.
@@ -49,7 +61,11 @@ impl Nets<'_> {
             return Some(one);
         }
         let enable = Some(self.add(Node::Gate(Operator::Or, [one.enable?, other.enable?])));
-        Some(Drive { value: self.add(Node::Gate(Operator::Or, [one.value, other.value])), enable })
+        Some(Drive {
+            value: self.add(Node::Gate(Operator::Or, [one.value, other.value])),
+            enable,
+            ..one
+        })
     }
 
     fn clash(&self, net: NetId, first: Driver, second: Driver) -> Diagnostic {
@@ -62,8 +78,9 @@ impl Nets<'_> {
             .help("give one of them a net of its own; only tri-state outputs can share a net")
     }
 
+    /// The value is 0 while `driver` is off, even if it brings a pull-up with it.
     fn drive(&mut self, net: NetId, driver: Driver) -> Drive {
-        let always = |value| Drive { value, enable: None };
+        let always = |value| Drive { value, enable: None, is_pulled_up: false };
         let (cell, output) = match driver {
             Driver::Port(_) | Driver::ImpliedClock => {
                 return always(self.outside[net.index()].unwrap_or(self.zero));
@@ -71,7 +88,13 @@ impl Nets<'_> {
             Driver::Assignment(index) => {
                 return match self.netlist.assignments[index as usize].value {
                     Assigned::Constant(level) => always(self.constant(level)),
-                    Assigned::Net(other) => self.done(other),
+                    Assigned::Net(other) => match self.done(other) {
+                        drive @ Drive { value, enable: Some(on), is_pulled_up: true } => Drive {
+                            value: self.add(Node::Gate(Operator::And, [on, value])),
+                            ..drive
+                        },
+                        drive => drive,
+                    },
                 };
             }
             Driver::Read { memory, port } => return always(self.read_bit(memory, port, net)),
@@ -90,9 +113,12 @@ impl Nets<'_> {
         if let Some(site) = self.saboteurs.site(cell, output) {
             value = self.add(Node::Saboteur(site, value));
         }
+        let mut is_pulled_up = false;
         let enable = match (instance.role, &pin.function) {
             (Role::Shell, Function::Variable(inner)) => {
-                instance.pins[*inner as usize].and_then(|net| self.done(net).enable)
+                let inner = instance.pins[*inner as usize].map(|net| self.done(net));
+                is_pulled_up = inner.is_some_and(|inner| inner.is_pulled_up);
+                inner.and_then(|inner| inner.enable)
             }
             _ if cell_type.class == "$_MUX_" => self.enable_through_multiplexer(cell),
             _ => (!pin.enable.is(true)).then(|| self.build(cell, &pin.enable, stored)),
@@ -107,7 +133,7 @@ impl Nets<'_> {
             let (cell, output) = (cell as u32, output as u32);
             all.push(CellOutput { cell, output, net, site, is_overridden, tri_state });
         }
-        Drive { value, enable }
+        Drive { value, enable, is_pulled_up }
     }
 
     /// RTL's `?:` passes a `z` on, where a real multiplexer would drive its output.

@@ -12,7 +12,7 @@ use super::{
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
 use crate::campaign::Campaign;
 use crate::design::cells::{Operator, Storage, Trigger};
-use crate::design::netlist::Netlist;
+use crate::design::netlist::{Netlist, Port};
 use crate::design::scope::Scope;
 use crate::design::sites::{Place, Saboteurs, SiteList};
 
@@ -87,6 +87,7 @@ pub(crate) fn lower(
     let circuit = Circuit {
         nodes: nets.nodes,
         net_names: netlist.net_names.clone(),
+        port_shapes: netlist.ports.iter().map(Port::shape).collect(),
         inputs,
         outputs,
         roles,

@@ -35,7 +35,7 @@ pub(crate) use outputs::{Flag, Output, Roles};
 pub(crate) use slow_clocks::Counter as SlowClock;
 
 use crate::design::cells::Operator;
-use crate::design::netlist::NetId;
+use crate::design::netlist::{NetId, PortShape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NodeId(u32);
@@ -105,6 +105,7 @@ pub(crate) struct State {
 pub(crate) struct Circuit {
     pub nodes: Vec<Node>,
     pub net_names: Vec<Box<str>>,
+    pub port_shapes: Vec<PortShape>,
     pub inputs: Inputs,
     /// The observed ones come first.
     pub outputs: Vec<Output>,

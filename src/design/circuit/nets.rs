@@ -13,10 +13,11 @@ use crate::design::sites::Saboteurs;
 /// What a net, or one of its drivers, carries.
 #[derive(Clone, Copy)]
 pub(super) struct Drive {
-    /// 0 while nothing drives it.
+    /// While nothing drives it, this is 0 unless it is pulled up.
     pub value: NodeId,
     /// When it is driven, if not always.
     pub enable: Option<NodeId>,
+    pub is_pulled_up: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -38,6 +38,11 @@ impl Netlist {
         *self.implied_clock.insert(clock)
     }
 
+    /// A pull-up against a pull-down gives `x`, which reads as 0.
+    pub(super) fn pull(&mut self, net: NetId, level: bool) {
+        *self.pulls.entry(net).or_insert(level) &= level;
+    }
+
     pub(super) fn add_cell(
         &mut self,
         NewCell { name, class, role, outputs, storage, span }: NewCell,
@@ -53,6 +58,7 @@ impl Netlist {
             storage: storage.map(|storage| storage.substitute(number)),
             inputs: vec![String::new(); inputs.len()],
             table: Vec::new(),
+            pulls: Vec::new(),
         };
         let pins =
             inputs.into_iter().chain(outputs.iter().map(|(_, net)| *net)).map(Some).collect();
@@ -89,7 +95,12 @@ impl Netlist {
         outputs: Vec<(OutputPin<NetId>, NetId)>,
         span: Span,
     ) {
-        let first = enclosure.first_cell;
+        let (first, within) = (enclosure.first_cell, enclosure.within);
+        let model = within.map(|shell| self.type_of(&self.cells[shell]).class.clone());
+        let (class, role) = model.as_deref().map_or((class, Role::Shell), |own| (own, Role::Inner));
+        for memory in self.memories.iter_mut().rev().take_while(|own| own.place >= first) {
+            class.clone_into(&mut memory.class);
+        }
         self.enclosures.insert(self.cells.len(), enclosure);
         let stores = |index: &usize| self.type_of(&self.cells[*index]).storage.is_some();
         let stored: Vec<_> = (first..self.cells.len()).filter(stores).collect();
@@ -105,13 +116,6 @@ impl Netlist {
                     self.add_type(CellType { class: class.to_owned(), ..inner.clone() });
             }
         }
-        self.add_cell(NewCell {
-            name: name.into(),
-            class,
-            role: Role::Shell,
-            outputs,
-            storage: None,
-            span,
-        });
+        self.add_cell(NewCell { name: name.into(), class, role, outputs, storage: None, span });
     }
 }

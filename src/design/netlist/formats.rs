@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::modules::Modules;
-use super::{Netlist, bench, blif, edif, verilog, yosys, yosys_json};
+use super::{Netlist, bench, blif, edif, synthesis, verilog, yosys_json};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::Source;
 use crate::campaign::{DesignSettings, Model};
@@ -26,6 +26,8 @@ pub(crate) struct Files {
     pub design: Vec<Arc<Source>>,
     pub libraries: Vec<Arc<Source>>,
     pub included: Vec<Arc<Source>>,
+    /// The warnings about RTL, each with the path of the text that Yosys made of it.
+    pub doubts: Vec<(PathBuf, Diagnostic)>,
 }
 
 type Reader = fn(&Arc<Source>, &mut Modules) -> Result<()>;
@@ -58,7 +60,7 @@ impl Design {
             design.extract_if(.., is_liberty).chain(models.extract_if(.., is_liberty)).collect();
         liberty.iter().try_for_each(|file| library.add_liberty(file))?;
 
-        let top = settings.top.as_deref();
+        let (top, mut doubts) = (settings.top.as_deref(), Vec::new());
         let mut netlist = match (design.iter().find(|file| bench::recognises(file)), &design[..]) {
             (_, []) => {
                 return Err(error!("the campaign names no netlist")
@@ -72,11 +74,19 @@ impl Design {
             (None, _) => {
                 let mut groups = [Group::new(design), Group::new(models)];
                 let netlist = flatten(&mut groups, settings, model, &library, warnings)?;
+                if !groups[0].originals.is_empty() {
+                    let latches = synthesis::inferred_latches(&netlist);
+                    warnings.extend(latches.clone());
+                    groups[0].doubts.extend(latches);
+                }
+                doubts.extend(groups.iter().flat_map(Group::doubts));
                 [design, models] = groups.map(|group| group.files);
                 netlist
             }
         };
-        netlist.tidy();
+        netlist.is_from_rtl =
+            design.iter().any(|file| file.file_name().ends_with(synthesis::SUFFIX));
+        netlist.tidy(warnings);
         if model.alters_tables() {
             netlist.make_luts()?;
         }
@@ -85,7 +95,7 @@ impl Design {
         Ok(Self {
             netlist,
             library,
-            files: Files { design, libraries: [liberty, models].concat(), included },
+            files: Files { design, libraries: [liberty, models].concat(), included, doubts },
         })
     }
 }
@@ -95,11 +105,20 @@ struct Group {
     files: Vec<Arc<Source>>,
     /// The files that Yosys has replaced, for messages to point into.
     originals: Vec<Arc<Source>>,
+    /// The warnings about those.
+    doubts: Vec<Diagnostic>,
 }
 
 impl Group {
     fn new(files: Vec<Arc<Source>>) -> Self {
-        Self { files, originals: Vec::new() }
+        Self { files, originals: Vec::new(), doubts: Vec::new() }
+    }
+
+    /// Each with the path of Yosys's text, which is the last of the files.
+    fn doubts(&self) -> impl Iterator<Item = (PathBuf, Diagnostic)> {
+        self.doubts
+            .iter()
+            .filter_map(|doubt| Some((self.files.last()?.path.clone(), doubt.clone())))
     }
 
     fn read(&self, modules: &mut Modules) -> Result<()> {
@@ -136,7 +155,13 @@ impl Group {
         }
         // A top in another format is not one that Yosys will see.
         let top = top.filter(|_| self.files.is_empty());
-        self.files.push(Arc::new(yosys::synthesise(&self.originals, top, &reason, warnings)?));
+        self.files.push(Arc::new(synthesis::synthesise(
+            &self.originals,
+            top,
+            &reason,
+            &mut self.doubts,
+        )?));
+        warnings.extend(self.doubts.iter().cloned());
         Ok(())
     }
 }

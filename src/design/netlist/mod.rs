@@ -8,21 +8,24 @@ mod edif;
 mod formats;
 mod memory;
 mod modules;
+mod readers;
+mod synthesis;
 mod tidy;
 mod verilog;
-mod yosys;
 mod yosys_json;
 
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::input::{Sources, Span};
 use crate::design::cells::{CellType, Function};
 pub(crate) use formats::{Design, Files};
 pub(crate) use memory::{Array, Memory, Numbering, ReadPort, WritePort};
-pub(crate) use modules::MAX_WIDTH;
+
+/// The widest bus, constant or concatenation.
+pub(crate) const MAX_WIDTH: u64 = 1 << 20;
 
 /// The name of the clock that a format, or a flip-flop without a clock pin, leaves unsaid.
 pub(crate) const IMPLIED_CLOCK: &str = "(implied)";
@@ -49,7 +52,11 @@ pub(crate) struct Netlist {
     /// In the order of their places.
     pub memories: Vec<Memory>,
     pub assignments: Vec<Assignment>,
+    /// The level that a pull-up or a pull-down gives each of these nets while nothing drives it.
+    pub pulls: FxHashMap<NetId, bool>,
     pub implied_clock: Option<NetId>,
+    /// Whether Yosys made it from RTL, in this run or for the results that it is read from.
+    pub is_from_rtl: bool,
     /// Nets whose stored bits start at 1, until `tidy` has told their cells.
     initially_high: Vec<NetId>,
 }
@@ -61,6 +68,9 @@ pub(crate) struct Port {
     pub bits: Vec<NetId>,
     /// The declared `[msb:lsb]` of a bus.
     pub range: Option<BitRange>,
+    /// Whether `range` runs the way that the design declares it. Of a bus that a file has as single
+    /// bits, only the indices are known.
+    pub has_known_order: bool,
     /// Whether this input is 1 unless the workload says otherwise.
     pub rests_high: bool,
     pub span: Span,
@@ -104,6 +114,8 @@ pub(crate) struct Enclosure {
     pub first_cell: usize,
     /// Its connected input pins.
     pub inputs: Vec<(String, NetId)>,
+    /// For a RAM within a model from `--lib`, that model's shell. RAMs are built last.
+    pub within: Option<usize>,
 }
 
 impl Port {
@@ -114,7 +126,28 @@ impl Port {
         range: Option<BitRange>,
         span: Span,
     ) -> Self {
-        Self { name, direction, bits, range, rests_high: false, span }
+        Self { name, direction, bits, range, has_known_order: true, rests_high: false, span }
+    }
+
+    pub fn shape(&self) -> PortShape {
+        PortShape {
+            name: self.name.clone(),
+            range: self.range,
+            has_known_order: self.has_known_order,
+        }
+    }
+}
+
+/// What a waveform's variable is matched with. The fields are those of [`Port`].
+pub(crate) struct PortShape {
+    pub name: String,
+    pub range: Option<BitRange>,
+    pub has_known_order: bool,
+}
+
+impl PortShape {
+    pub fn width(&self) -> u64 {
+        self.range.map_or(1, BitRange::width)
     }
 }
 
@@ -178,6 +211,16 @@ impl Netlist {
     /// Whether `cell`'s outputs are sites: not those of a tie cell, nor those within an instance.
     pub fn has_output_sites(&self, cell: &Cell) -> bool {
         cell.role != Role::Inner && !self.type_of(cell).is_constant()
+    }
+
+    /// For each cell, the shell of the outermost instance that it is part of, or else itself.
+    pub fn instances(&self) -> Vec<u32> {
+        let mut instances: Vec<_> = (0..self.cells.len() as u32).collect();
+        for (&shell, enclosure) in &self.enclosures {
+            let outermost = enclosure.within.map_or(shell as u32, |model| instances[model]);
+            instances[enclosure.first_cell..=shell].fill(outermost);
+        }
+        instances
     }
 
     /// The nets on `cell`'s outputs.

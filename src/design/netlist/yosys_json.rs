@@ -8,15 +8,15 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::modules::{
-    Connection, Expression, Instance, Literal, MAX_WIDTH, Module, Modules, Name, Names,
-};
-use super::{BitRange, Direction, bit_name};
+use super::modules::{Connection, Expression, Instance, Literal, Module, Modules, Name, Names};
+use super::{BitRange, Direction, MAX_WIDTH, bit_name};
 use crate::base::diagnostic::{Result, error};
 use crate::base::input::{Source, Sources, Span};
 
 /// The attribute by which our Yosys script marks the names that registers were declared with.
 pub(super) const REGISTER_MARK: &str = "sabot_register";
+/// The attributes, and then the parameters, that hold the bounds of a memory's words.
+pub(super) const WORD_BOUNDS: [&str; 2] = ["sabot_left", "sabot_right"];
 
 /// Parts stay as text until they are needed, which keeps their places in the file.
 type Parts<'a> = IndexMap<String, &'a RawValue>;
@@ -46,6 +46,8 @@ struct Attributes {
     init: Option<Value>,
     src: Option<String>,
     sabot_register: Option<Value>,
+    sabot_left: Option<Value>,
+    sabot_right: Option<Value>,
 }
 
 #[derive(Default, Deserialize)]
@@ -111,8 +113,21 @@ pub(super) fn read(source: &Arc<Source>, modules: &mut Modules) -> Result<()> {
     Ok(())
 }
 
+impl Attributes {
+    fn word_range(&self) -> Option<BitRange> {
+        let bound =
+            |value: &Option<Value>| Literal { signed: true, ..literal(value.as_ref()?)? }.integer();
+        Some(BitRange { msb: bound(&self.sabot_left)?, lsb: bound(&self.sabot_right)? })
+    }
+}
+
 impl Wire {
     fn range(&self) -> Option<BitRange> {
+        // A memory that Yosys has made into registers has a wire for each word.
+        let declared = self.attributes.word_range();
+        if declared.is_some_and(|range| range.width() == self.bits.len() as u64) {
+            return declared;
+        }
         let low = i64::from(self.offset);
         let high = low + self.bits.len() as i64 - 1;
         let (msb, lsb) = if self.upto == 0 { (high, low) } else { (low, high) };
@@ -240,12 +255,25 @@ impl Reader<'_> {
                 span,
             ))
         };
-        let parameters = cell.parameters.iter().filter_map(parameter).collect();
+        let mut parameters: Vec<_> = cell.parameters.iter().filter_map(parameter).collect();
+        if let Some(BitRange { msb, lsb }) = cell.attributes.word_range() {
+            let bounds = WORD_BOUNDS.into_iter().zip([msb, lsb].map(Expression::integer));
+            parameters.extend(
+                bounds.map(|(name, bound)| Connection::named(self.names.intern(name), bound, span)),
+            );
+        }
         let (of, name) = (
             self.names.intern(cell.class.trim_start_matches('\\')),
             Some(self.cell_name(name, cell)),
         );
-        Instance { of, name, array: None, parameters, connections: connections.into(), span }
+        Instance {
+            of,
+            name,
+            array: None,
+            parameters: parameters.into(),
+            connections: connections.into(),
+            span,
+        }
     }
 
     /// A name that Yosys made up gives way to that of the net which the cell drives, or else to

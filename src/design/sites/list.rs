@@ -1,7 +1,6 @@
 //! Numbered sites, in which the bits of a memory are a range and not a name each.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -189,24 +188,6 @@ impl<T> SiteRange<T> {
     pub fn name_of(&self, site: u32) -> Cow<'_, str> {
         let Some(bits) = self.bits_of(site..site + 1) else { return Cow::Borrowed(&self.name) };
         format!("{}{}", self.name, bits.numbering.indices(bits.start)).into()
-    }
-
-    /// Its sites in stretches for which `classify` makes the same of each one's name.
-    pub fn split_by_name<V: PartialEq>(
-        &self,
-        mut classify: impl FnMut(&str) -> V,
-    ) -> Vec<(Range<u32>, V)> {
-        let Some(bits) = self.bits else { return vec![(self.sites(), classify(&self.name))] };
-        let (mut stretches, mut name) = (Vec::<(Range<u32>, V)>::new(), self.name.clone());
-        for (site, bit) in self.sites().zip(bits.start..) {
-            name.truncate(self.name.len());
-            write!(name, "{}", bits.numbering.indices(bit)).expect("a string takes any text");
-            match (classify(&name), stretches.last_mut()) {
-                (value, Some((sites, last))) if value == *last => sites.end += 1,
-                (value, _) => stretches.push((site..site + 1, value)),
-            }
-        }
-        stretches
     }
 
     /// These of its `sites` in stretches that end wherever a multiple of `bits` of the memory does.

@@ -1,21 +1,25 @@
 //! The sites that a fault model finds in a netlist.
 
+mod by_pattern;
 mod list;
 mod neighbours;
 mod row_format;
+mod sharing;
+mod unread;
 mod words;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::cells::{CellType, Trigger};
-use super::netlist::{Cell, Memory, NetId, Netlist};
+use super::netlist::{Memory, NetId, Netlist};
 use super::scope::{Kind, Scope};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::Source;
 use crate::campaign::Model;
 pub(crate) use list::{MemoryBits, SiteFinder, SiteList, SiteRange};
 pub(crate) use neighbours::Neighbours;
+use sharing::Sharing;
 pub(crate) use words::WordBlocks;
 
 /// Site numbers have 32 bits.
@@ -24,8 +28,10 @@ const MAX_MEMORY_BITS: u64 = 1 << 31;
 /// Where a site is in the design.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Place {
-    /// How many sites share its cell's class weight.
-    pub sharing: u32,
+    /// How many sites share its class's weight, and how many its cell's area. Both are 0 for an
+    /// output that takes no share.
+    pub class_sharing: u32,
+    pub area_sharing: u32,
     /// Absent for a site that has a saboteur.
     pub holder: Option<Holder>,
 }
@@ -84,6 +90,7 @@ impl Sites {
             netlist,
             model,
             scope,
+            sharing: Sharing::new(netlist),
             list: SiteList::default(),
             driven: Vec::new(),
             saboteurs: Saboteurs::default(),
@@ -93,15 +100,16 @@ impl Sites {
         let mut memories = netlist.memories.iter().peekable();
         // The cells before this are the bits of an expanded memory, whose sites are listed already.
         let mut listed = 0;
-        for (index, cell) in netlist.cells.iter().enumerate() {
+        for index in 0..netlist.cells.len() {
             while let Some(memory) = memories.next_if(|memory| memory.place == index) {
                 finder.add_memory(memory);
                 listed = index + if memory.array.is_none() { memory.bits as usize } else { 0 };
             }
-            finder.add_cell(cell, index < listed);
+            finder.add_cell(index, index < listed);
         }
         let Finder { mut list, driven, saboteurs, .. } = finder;
         number_namesakes(&mut list);
+        warnings.extend(unread::warning(netlist, scope));
         let mut neighbours = Neighbours::default();
         if model.upsets_neighbours() {
             let net_of = |range: usize| driven[range].map_or("", |net| netlist.net_name(net));
@@ -135,6 +143,7 @@ struct Finder<'a> {
     netlist: &'a Netlist,
     model: Model,
     scope: &'a Scope<'a>,
+    sharing: Sharing<'a>,
     list: SiteList<Place>,
     /// For each range, the net that its cell drives, which may name its register.
     driven: Vec<Option<NetId>>,
@@ -159,37 +168,47 @@ impl Finder<'_> {
             name: memory.name.clone(),
             class: memory.class.clone(),
             bits: Some(MemoryBits { start: 0, count: memory.bits, numbering: memory.numbering }),
-            each: Place { sharing: 1, holder: Some(holder) },
+            each: Place {
+                class_sharing: 1,
+                area_sharing: self.sharing.stored_bits(memory.place),
+                holder: Some(holder),
+            },
         };
         let includes = |name: &str| self.scope.includes(name, &memory.class, Kind::Memory);
-        let stretches = if self.scope.selects_by_name() {
-            whole.split_by_name(includes)
-        } else {
-            vec![(whole.sites(), includes(""))]
-        };
+        let stretches = whole.split_by_patterns(self.scope.name_patterns(), includes);
         for (sites, _) in stretches.into_iter().filter(|&(_, is_included)| is_included) {
             self.list.push_part(&whole, sites, whole.each);
             self.driven.push(None);
         }
     }
 
-    fn add_cell(&mut self, cell: &Cell, is_memory_bit: bool) {
+    fn add_cell(&mut self, index: usize, is_memory_bit: bool) {
+        let cell = &self.netlist.cells[index];
         let (cell_type, nets) = (self.netlist.type_of(cell), self.netlist.outputs_of(cell));
-        let mut add = |name: String, sharing, holder| {
+        let mut add = |name: String, [class_sharing, area_sharing]: [u32; 2], holder| {
             if !self.scope.includes(&name, &cell_type.class, kind(cell_type)) {
                 return None;
             }
             self.driven.push(nets.iter().flatten().next().copied());
-            Some(self.list.push(name, cell_type.class.clone(), None, Place { sharing, holder }))
+            Some(self.list.push(
+                name,
+                cell_type.class.clone(),
+                None,
+                Place { class_sharing, area_sharing, holder },
+            ))
         };
         if cell_type.storage.is_some() {
             if self.model.upsets_storage() && !is_memory_bit {
-                add(cell.name.to_string(), 1, Some(Holder::State(self.states)));
+                add(
+                    cell.name.to_string(),
+                    [1, self.sharing.stored_bits(index)],
+                    Some(Holder::State(self.states)),
+                );
             }
             self.states += 1;
         }
         let has_saboteurs = self.model.strikes_outputs() && self.netlist.has_output_sites(cell);
-        let sharing = nets.iter().flatten().count() as u32;
+        let sharing = has_saboteurs.then(|| self.sharing.outputs(cell));
         let Saboteurs { sites, first_outputs } = &mut self.saboteurs;
         first_outputs.push(sites.len() as u32);
         for (pin, net) in cell_type.outputs.iter().zip(nets) {
@@ -197,10 +216,17 @@ impl Finder<'_> {
                 [_] => cell.name.to_string(),
                 _ => format!("{}:{}", cell.name, pin.name),
             };
-            sites.push(net.filter(|_| has_saboteurs).and_then(|_| add(name(), sharing, None)));
+            sites.push(
+                net.zip(sharing.as_ref())
+                    .and_then(|(net, sharing)| add(name(), [sharing(net); 2], None)),
+            );
         }
         for bit in &cell_type.table {
-            sites.push(add(format!("{}:{}", cell.name, bit.name), 1, None));
+            sites.push(add(
+                format!("{}:{}", cell.name, bit.name),
+                [1, cell_type.table.len() as u32],
+                None,
+            ));
         }
     }
 }

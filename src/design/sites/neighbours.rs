@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SiteList;
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, suggest, warning};
-use crate::base::input::{Source, Table};
+use crate::base::input::{Source, Table, unmarked};
 
 /// Rows of neighbours.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub(super) fn arrange<'a, T: Copy>(
     groups: Option<&Source>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(SiteList<T>, Neighbours)> {
-    let groups = groups.map_or(Ok(Vec::new()), |file| read_groups(file, sites))?;
+    let groups = groups.map_or(Ok(Vec::new()), |file| read_groups(file, sites, warnings))?;
     let alone = groups.iter().filter(|row| row.len() == 1).map(|row| sites.name(row[0]));
     if alone.clone().next().is_some() {
         let warning = warning!("these sites are alone in their groups: {}", first_few(alone));
@@ -120,20 +120,24 @@ fn underscored(name: &str) -> Option<Bit<'_>> {
 }
 
 /// Each group's sites, in the file's order.
-fn read_groups<T>(file: &Source, sites: &SiteList<T>) -> Result<Vec<Vec<u32>>> {
-    const COLUMNS: [&str; 2] = ["group", "site"];
-    let mut table = Table::new(file, |name| COLUMNS.contains(&&*name.to_lowercase()))?;
-    let [group, site] = COLUMNS.map(|name| table.column(name));
+fn read_groups<T>(
+    file: &Source,
+    sites: &SiteList<T>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Vec<u32>>> {
+    const COLUMNS: [&[&str]; 2] = [&["group", "group_name"], &["site", "site_name"]];
+    let mut table = Table::with_columns(file, &COLUMNS)?;
+    let [group, site] = COLUMNS.map(|names| table.names(names));
     let (Some(group), Some(site)) = (group?, site?) else {
         return Err(error!("this is not the header of a groups file")
-            .at(table.header().next().map(|field| table.locate(field)))
+            .at(table.locate_header())
             .help("it needs a `group` and a `site` column, and a row for each site"));
     };
     let finder = sites.finder();
     let (mut groups, mut listed) = (IndexMap::<_, Vec<_>>::new(), BTreeSet::new());
     while let Some(row) = table.next_row()? {
         let (name, at) = (row[site].text, || file.locate(row[site].offset));
-        let number = finder.find(name).ok_or_else(|| {
+        let number = finder.find(unmarked(name)).ok_or_else(|| {
             let advice = "`sabot inspect --model mbu --sites` lists the names";
             error!("there is no site `{name}`").at(at()).help(suggest(
                 name,
@@ -153,6 +157,7 @@ fn read_groups<T>(file: &Source, sites: &SiteList<T>) -> Result<Vec<Vec<u32>>> {
             error!("{} lists no groups", file.path.display()).help("add a row for each site")
         );
     }
+    warnings.extend(table.warnings());
     Ok(groups.into_values().collect())
 }
 

@@ -2,17 +2,31 @@
 
 use clap::ValueEnum;
 
-use super::{Pattern, Rule, Target};
-use crate::base::diagnostic::{Result, error, suggest};
-use crate::base::input::{Field, Numbers, Source, Table};
+use super::rules::{Rule, Target};
+use crate::base::diagnostic::{Diagnostic, Result, error, suggest};
+use crate::base::input::{Field, Numbers, Source, Table, unmarked};
 use crate::campaign::{Model, WeightUnit};
 
-const COLUMNS: [&str; 5] = ["class", "site", "weight", "fit", "model"];
+const CLASS: &[&str] = &["class", "class_name"];
+const SITE: &[&str] = &["site", "site_name"];
+const MODEL: &[&str] = &["model", "fault_model"];
 
 /// The rows that apply to `model`. One that names it replaces a general one of the same pattern.
-pub(super) fn read(source: &Source, model: Model) -> Result<Vec<Rule>> {
-    let mut table = Table::new(source, |name| COLUMNS.contains(&&*name.to_lowercase()))?;
-    let [class, site, weight, fit, only_for] = columns(&table)?;
+pub(super) fn read(
+    source: &Source,
+    model: Model,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Rule>> {
+    let mut table = Table::with_columns(source, &[CLASS, SITE, &["weight", "fit"], MODEL])?;
+    table.refuse_slips()?;
+    let (class, site, only_for) = (table.names(CLASS)?, table.names(SITE)?, table.names(MODEL)?);
+    let (weight, fit) = (table.numbers("weight", &["relative"])?, table.numbers("fit", &["fit"])?);
+    if class.or(site).and(weight.or(fit)).is_none() {
+        warnings.extend(table.warnings());
+        return Err(error!("this is not the header of a weights file")
+            .at(table.locate_header())
+            .help("it needs a `class` or a `site` column, and a `weight` or a `fit` column"));
+    }
     let (mut general, mut specific) = (Vec::new(), Vec::new());
     let mut numbers = Numbers::default();
     while let Some(row) = table.next_row()? {
@@ -39,9 +53,9 @@ pub(super) fn read(source: &Source, model: Model) -> Result<Vec<Rule>> {
                 .at(at(value))
                 .help("write it like 0.022 or 2.2e-2, with no unit")
         })?;
-        let pattern = Pattern::new(name.text);
-        let class =
-            filled(class).filter(|_| target == Target::Site).map(|class| Pattern::new(class.text));
+        let class = filled(class).filter(|_| target == Target::Site);
+        let (pattern, class) =
+            (unmarked(name.text).to_owned(), class.map(|own| unmarked(own.text).to_owned()));
         let rule = Rule { target, pattern, class, weight, unit, offset: Some(name.offset) };
         match filled(only_for).map(|field| (field, Model::from_str(field.text, true))) {
             None => general.push(rule),
@@ -57,36 +71,9 @@ pub(super) fn read(source: &Source, model: Model) -> Result<Vec<Rule>> {
         }
     }
     numbers.check(source, "weights")?;
+    warnings.extend(table.warnings());
     let replaced: std::collections::HashSet<_> = specific.iter().map(Rule::key).collect();
     general.retain(|rule| !replaced.contains(&rule.key()));
     general.extend(specific);
     Ok(general)
-}
-
-/// Where each of [`COLUMNS`] is. Other columns are notes, unless they look like a slip.
-fn columns(table: &Table) -> Result<[Option<usize>; 5]> {
-    let header: Vec<_> = table.header().collect();
-    let mut places = [None; 5];
-    for (place, &field) in header.iter().enumerate() {
-        let name = field.text.to_lowercase();
-        let slip = |column: &&str| strsim::osa_distance(&name, column) == 1 && name.len() > 3;
-        match COLUMNS.iter().position(|&column| column == name) {
-            Some(column) if places[column].replace(place).is_none() => {}
-            Some(_) => {
-                let error = error!("there are two `{name}` columns").help("remove one");
-                return Err(error.at(table.locate(field)));
-            }
-            None => {
-                let Some(meant) = COLUMNS.into_iter().find(slip) else { continue };
-                let error = error!("unknown column `{}`", field.text).at(table.locate(field));
-                return Err(error.help(format!("did you mean `{meant}`?")));
-            }
-        }
-    }
-    if places[0].or(places[1]).and(places[2].or(places[3])).is_none() {
-        return Err(error!("this is not the header of a weights file")
-            .at(header.first().map(|&field| table.locate(field)))
-            .help("it needs a `class` or a `site` column, and a `weight` or a `fit` column"));
-    }
-    Ok(places)
 }

@@ -1,6 +1,7 @@
 //! The input vectors of one run.
 
 mod fst;
+mod port_bits;
 mod random;
 mod signals;
 mod vectors;
@@ -49,17 +50,20 @@ pub(crate) enum File {
 }
 
 impl File {
-    fn read(
-        path: &Path,
-        circuit: &Circuit,
-        choices: (Option<&str>, &[bool]),
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Self> {
+    fn read(path: &Path, circuit: &Circuit, choices: (Option<&str>, &[bool])) -> Result<Self> {
         match signals::open(path)? {
             Contents::Waveform(waveform) => {
-                Recording::sample(*waveform, path, circuit, choices, warnings).map(Self::Waveform)
+                Recording::sample(*waveform, path, circuit, choices).map(Self::Waveform)
             }
             Contents::Text(source) => Ok(Self::Vectors(source)),
+        }
+    }
+
+    /// The warnings that its vectors alone could not give.
+    pub fn doubts(&self) -> Vec<Diagnostic> {
+        match self {
+            Self::Vectors(_) => Vec::new(),
+            Self::Waveform(recording) => recording.doubts.to_vec(),
         }
     }
 
@@ -106,7 +110,7 @@ impl Workload {
             (reset_vector[bit], levels[bit]) = (reset.active_level, Some(!reset.active_level));
         }
         let choices = (settings.waveform_scope.as_deref(), &is_held[..]);
-        let read = |path| File::read(path, circuit, choices, warnings);
+        let read = |path| File::read(path, circuit, choices);
         let file = settings.vectors.as_deref().map(read).transpose()?;
         let (vectors, random) = match &file {
             Some(file) => {
@@ -134,11 +138,10 @@ impl Workload {
         let reset_cycles = if has_reset { campaign.design.reset_cycles } else { 0 };
         let last_vector = vectors.len() as u32 - 1;
         let clock_phases = match &file {
-            Some(File::Waveform(recording)) => {
-                recording.clock_phases(circuit, reset_cycles, warnings)
-            }
+            Some(File::Waveform(recording)) => recording.clock_phases(circuit, reset_cycles),
             _ => Vec::new(),
         };
+        warnings.extend(file.iter().flat_map(File::doubts));
         let first_level =
             |bit| if reset_cycles > 0 { reset_vector[bit] } else { vectors.row(0).bit(bit) };
         let power_up = circuit.power_up(&clock_phases, first_level);

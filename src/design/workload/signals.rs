@@ -1,18 +1,14 @@
-//! The signals of a VCD or FST file, by the names of the design's ports.
+//! The signals of a VCD or FST file.
 
-use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
 use std::path::Path;
 
 use wellen::simple::Waveform;
-use wellen::{Hierarchy, ScopeRef, SignalRef, TimeTableIdx};
+use wellen::{Hierarchy, SignalRef, TimeTableIdx};
 
 use super::fst;
-use crate::base::diagnostic::{FileContext, Result, error, first_few, suggest};
+use crate::base::diagnostic::{FileContext, Result, error};
 use crate::base::input::Source;
-use crate::design::cells::split_index;
-use crate::design::circuit::Circuit;
-use crate::design::netlist::{BitRange, MAX_WIDTH, bit_name};
 
 /// A signal, and how far from its left end one bit is.
 pub(super) type Place = (SignalRef, usize);
@@ -92,90 +88,31 @@ pub(super) fn guarded<T>(path: &Path, read: impl FnOnce() -> T) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)).map_err(|_| fst::damaged(path))
 }
 
-/// The scope named `wanted`, or else the one with most of the design's ports, and its bits.
-pub(super) fn choose_scope(
-    hierarchy: &Hierarchy,
-    circuit: &Circuit,
-    wanted: Option<&str>,
-) -> Result<(String, HashMap<String, Place>)> {
-    let inputs = circuit.inputs.bits.iter().map(|bit| &bit.name);
-    let ports: Vec<_> =
-        inputs.chain(circuit.outputs.iter().map(|o| &o.name)).chain(&circuit.clocks).collect();
-    let stems: HashSet<_> = ports.iter().map(|port| stem(port)).collect();
-    let name = |scope: ScopeRef| hierarchy[scope].full_name(hierarchy);
-    let candidates =
-        hierarchy.all_scopes().filter(|&scope| wanted.is_none_or(|wanted| name(scope) == wanted));
-    // Of equals, the deepest is the design itself, and not a testbench with the same names.
-    let merit = |(name, bits): &(String, HashMap<_, _>)| {
-        (ports.iter().filter(|port| find(bits, port).is_some()).count(), name.matches('.').count())
-    };
-    let mut candidates: Vec<_> =
-        candidates.map(|scope| (name(scope), bits_of(hierarchy, scope, &stems))).collect();
-    candidates.reverse();
-    candidates.into_iter().max_by_key(merit).ok_or_else(|| {
-        let (wanted, known) = (wanted.unwrap_or_default(), || hierarchy.all_scopes().map(name));
-        error!("the waveform has no scope `{wanted}`").help(suggest(
-            wanted,
-            known(),
-            &format!("use one of {}", first_few(known())),
-        ))
-    })
-}
-
-/// What all spellings of a port's bits have in common.
-fn stem(name: &str) -> String {
-    name.trim_start_matches('\\').split('[').next().unwrap_or_default().to_lowercase()
-}
-
-/// Each bit in `scope` that has one of `stems`, under its own name and under that in lower case.
-fn bits_of(
-    hierarchy: &Hierarchy,
-    scope: ScopeRef,
-    stems: &HashSet<String>,
-) -> HashMap<String, Place> {
-    let mut bits = HashMap::new();
-    for variable in hierarchy[scope].vars(hierarchy).map(|variable| &hierarchy[variable]) {
-        let could_be_a_port = |&width: &u32| {
-            (1..=MAX_WIDTH).contains(&u64::from(width))
-                && stems.contains(&stem(variable.name(hierarchy)))
-        };
-        let Some(width) = variable.length(hierarchy).filter(could_be_a_port) else { continue };
-        let stated = variable.index().map(|index| BitRange { msb: index.msb(), lsb: index.lsb() });
-        let range = stated.filter(|range| range.width() == u64::from(width));
-        let range = range.or((width > 1).then_some(BitRange { msb: i64::from(width) - 1, lsb: 0 }));
-        for position in 0..width as usize {
-            let name = bit_name(variable.name(hierarchy).trim_start_matches('\\'), range, position);
-            let place = (variable.signal_ref(), width as usize - 1 - position);
-            bits.entry(name.to_lowercase()).or_insert(place);
-            bits.insert(name, place);
-        }
-    }
-    bits
-}
-
-/// A bus of one bit may have been dumped as a scalar.
-pub(super) fn find(bits: &HashMap<String, Place>, name: &str) -> Option<Place> {
-    let scalar = || bits.get(split_index(name).0).filter(|_| name.ends_with("[0]"));
-    bits.get(name).or_else(|| bits.get(&name.to_lowercase())).or_else(scalar).copied()
-}
-
-pub(super) fn level_at(
-    waveform: &Waveform,
-    (signal, from_left): Place,
-    time: TimeTableIdx,
-) -> Option<bool> {
+/// The bit as its dump writes it: `0`, `1`, `x`, `z` or one of VHDL's other letters.
+fn letter_at(waveform: &Waveform, (signal, from_left): Place, time: TimeTableIdx) -> Option<u8> {
     let signal = waveform.get_signal(signal)?;
     let offset = signal.get_offset(time)?;
-    match signal
+    signal
         .get_value_at(&offset, offset.elements - 1)
         .to_bit_string()?
         .as_bytes()
-        .get(from_left)?
-    {
+        .get(from_left)
+        .copied()
+}
+
+pub(super) fn level_at(waveform: &Waveform, place: Place, time: TimeTableIdx) -> Option<bool> {
+    match letter_at(waveform, place, time)? {
         b'0' | b'l' => Some(false),
         b'1' | b'h' => Some(true),
         _ => None,
     }
+}
+
+/// Whether the bit is `x` or `z` at some time after it has been high, other than at the very end.
+pub(super) fn turns_unknown(waveform: &Waveform, place: Place) -> bool {
+    let levels = changes(waveform, place.0).map(|time| level_at(waveform, place, time));
+    let after_start = levels.skip_while(|&level| level != Some(true));
+    after_start.skip_while(Option::is_some).any(|level| level.is_some())
 }
 
 pub(super) fn changes(
@@ -187,8 +124,9 @@ pub(super) fn changes(
 
 pub(super) fn before_rising_edges(waveform: &Waveform, clock: Place) -> Vec<TimeTableIdx> {
     let rises_after = |&time: &TimeTableIdx| {
-        (level_at(waveform, clock, time), level_at(waveform, clock, time + 1))
-            == (Some(false), Some(true))
+        // Verilog takes `x` or `z` to 1 for an edge, but VHDL does not take `U` to 1 for one.
+        matches!(letter_at(waveform, clock, time), None | Some(b'0' | b'l' | b'x' | b'z'))
+            && level_at(waveform, clock, time + 1) == Some(true)
     };
     let mut times: Vec<_> = changes(waveform, clock.0)
         .filter_map(|time| time.checked_sub(1))

@@ -56,7 +56,7 @@ fn columns<'a>(
 ) -> Result<Vec<Column<'a>>> {
     let mut columns = Vec::new();
     let mut has_column = vec![false; levels.len()];
-    for field in table.header() {
+    for field in table.headings() {
         let bits = inputs.find(field.text).map_err(|error| error.at(table.locate(field)))?;
         for &bit in bits.iter().flatten() {
             if std::mem::replace(&mut has_column[bit], true) || is_held[bit] {
@@ -74,7 +74,7 @@ fn columns<'a>(
     if !missing.is_empty() {
         let names = first_few(missing.iter().map(|&bit| &inputs.bits[bit].name));
         return Err(error!("these inputs have no column: {names}")
-            .at(table.header().next().map(|field| table.locate(field)))
+            .at(table.locate_header())
             .help("add a column for each, or give it a value with `--hold PORT=VALUE`"));
     }
     unused.into_iter().for_each(|bit| levels[bit] = Some(false));

@@ -4,13 +4,15 @@ use std::path::Path;
 
 use wellen::simple::Waveform;
 
+use super::port_bits::{PortBits, choose_scope};
 use super::signals::{
-    Place, before_changes, before_rising_edges, changes, choose_scope, find, guarded, level_at,
+    Place, before_changes, before_rising_edges, changes, guarded, level_at, turns_unknown,
 };
 use crate::base::bits::BitRows;
 use crate::base::diagnostic::{
     Diagnostic, FileContext, Result, counted, error, first_few, warning,
 };
+use crate::base::doubts::Doubts;
 use crate::base::input::Source;
 use crate::design::circuit::Circuit;
 use crate::design::netlist::IMPLIED_CLOCK;
@@ -23,6 +25,7 @@ pub(crate) struct Recording {
     expected: Vec<Vec<Option<bool>>>,
     /// Each other clock that the waveform has, by number, with its level after each edge of the fastest.
     clock_levels: Vec<(usize, Vec<bool>)>,
+    pub doubts: Doubts,
 }
 
 impl Recording {
@@ -32,9 +35,10 @@ impl Recording {
         path: &Path,
         circuit: &Circuit,
         (scope, is_held): (Option<&str>, &[bool]),
-        warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let (scope, bits) = choose_scope(waveform.hierarchy(), circuit, scope)?;
+        let (find, file, doubts) = (PortBits::find, file_name(path), Doubts::default());
+        doubts.add(bits.width_warning(&file));
         let free = circuit.inputs.bits.iter().zip(is_held).filter(|(_, is_held)| !**is_held);
         let inputs: Vec<_> =
             free.filter_map(|(bit, _)| Some((&bit.name, find(&bits, &bit.name)?))).collect();
@@ -73,6 +77,10 @@ impl Recording {
             Some(clock) => before_rising_edges(&waveform, clock),
             None => before_changes(&waveform, inputs.iter().map(|(_, (signal, _))| *signal)),
         };
+        if clock.flatten().is_some_and(|clock| turns_unknown(&waveform, clock)) {
+            doubts.add([warning!("the clock in {file} turns to x or z after it has started")
+                .help("cycles may be missing there; record a run with no `$dumpoff` in it")]);
+        }
         if times.is_empty() {
             return Err(
                 error!("the clock never rises in {}", path.display()).help("record a longer run")
@@ -91,10 +99,7 @@ impl Recording {
         }
         if !unknown.is_empty() {
             let names = first_few(&unknown);
-            warnings.push(warning!(
-                "inputs that are x or z at times in {} read as 0: {names}",
-                path.display()
-            ));
+            doubts.add([warning!("inputs that are x or z at times in {file} read as 0: {names}")]);
         }
         let text =
             String::from_utf8_lossy(&writer.into_inner().cannot("sample", path)?).into_owned();
@@ -112,16 +117,11 @@ impl Recording {
             |place| edges().map(|time| level_at(&waveform, place, time) == Some(true)).collect();
         let clock_levels =
             others.into_iter().map(|(number, place)| (number, after_edges(place))).collect();
-        Ok(Self { vectors, expected: outputs.iter().map(levels).collect(), clock_levels })
+        Ok(Self { vectors, expected: outputs.iter().map(levels).collect(), clock_levels, doubts })
     }
 
     /// The phase in degrees that the waveform gives each clock. Warns of those that cannot follow it.
-    pub fn clock_phases(
-        &self,
-        circuit: &Circuit,
-        reset_cycles: u16,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Vec<(usize, f64)> {
+    pub fn clock_phases(&self, circuit: &Circuit, reset_cycles: u16) -> Vec<(usize, f64)> {
         let (mut phases, mut astray) = (Vec::new(), Vec::new());
         for (clock, levels) in &self.clock_levels {
             match circuit.phase_for(*clock, 2 * u64::from(reset_cycles) + 2, levels) {
@@ -134,8 +134,8 @@ impl Recording {
                 "these clocks do not tick in the waveform as they will here: {}",
                 first_few(&astray)
             );
-            warnings
-                .push(warning.help("state each clock's true period, as in `--clock slow=25ns`"));
+            self.doubts
+                .add([warning.help("state each clock's true period, as in `--clock slow=25ns`")]);
         }
         phases
     }
@@ -158,9 +158,15 @@ impl Recording {
         let warning = warning!(
             "the golden run differs from the waveform in {count}, first in cycle {first}, at {names}"
         );
-        Some(warning.help(
+        let warning = warning.help(
             "check that the waveform is of this design, starts at power-up or at a reset, \
              and changes its inputs between the clock's rise and its fall",
-        ))
+        );
+        self.doubts.add([warning.clone()]);
+        Some(warning)
     }
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -135,6 +135,10 @@ impl<'a> NativeEngine<'a> {
 }
 
 impl Runner for NativeEngine<'_> {
+    fn doubts(&self) -> Vec<crate::Diagnostic> {
+        self.race_warning().into_iter().collect()
+    }
+
     fn faults_at_once(&self) -> u64 {
         // Pulses are shared out in another way, a round at a time.
         self.faults_in_a_round() * if self.timing.is_some() { 1 } else { ROUNDS_AT_ONCE }

@@ -78,6 +78,7 @@ impl Generated {
         let prepare =
             |cells| pulses::prepare(circuit, cells, &mut plan, &campaign.harness, &mut warnings);
         let (pulses, pulse) = cells.map(prepare).transpose()?.unzip();
+        plan.doubts.add(warnings.iter().cloned());
         let (verilog, design_id) = render::render(subject, &plan, (&campaign.harness, form), pulse);
         let manifest = Manifest {
             version: FOLDER.version,
@@ -111,7 +112,7 @@ impl Generated {
         for (name, text) in self.verilog.iter().chain(&for_board) {
             let path = folder.join(name);
             std::fs::create_dir_all(path.parent().unwrap_or(&folder)).cannot("create", &path)?;
-            std::fs::write(&path, text).cannot("write", &path)?;
+            crate::base::whole_file::write(&path, text).cannot("write", &path)?;
             #[cfg(unix)]
             if name == board_files::SCRIPT {
                 let executable = std::os::unix::fs::PermissionsExt::from_mode(0o755);

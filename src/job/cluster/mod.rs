@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{FileContext, Result, error};
 use crate::base::templates;
+use crate::base::whole_file;
 use crate::results::destination::{Archive, Destination, FolderKind, read_marker, write_json};
 use crate::results::folder::{self, Results};
 
@@ -161,7 +162,7 @@ fn write_scripts(folder: &Path, task: &Task, options: &SlurmOptions) -> Result<(
     };
     for (name, template) in SCRIPTS {
         let text = templates::environment().render_str(template, &values).expect("it is tested");
-        std::fs::write(folder.join(name), text).cannot("write", &folder.join(name))?;
+        whole_file::write(&folder.join(name), text).cannot("write", &folder.join(name))?;
     }
     Ok(())
 }

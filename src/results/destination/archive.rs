@@ -8,11 +8,10 @@ use std::sync::Arc;
 use flate2::read::GzDecoder;
 use flate2::{Compression, GzBuilder};
 
-use super::replace_file;
 use crate::base::diagnostic::{FileContext, Result};
-use crate::base::digest;
 use crate::base::input::Source;
-use crate::campaign::{Campaign, FaultSettings, HarnessSettings, Tables};
+use crate::base::{digest, whole_file};
+use crate::campaign::{Campaign, FaultSettings, HarnessSettings, KeptWarning, Tables};
 use crate::design::netlist::Files;
 
 /// In each copy's gzip header, to tell it from a file that a user has put beside it.
@@ -31,12 +30,14 @@ pub(crate) struct Archive(BTreeMap<PathBuf, Vec<u8>>);
 
 impl Archive {
     /// Keeps the texts that were really read. They are gzipped, which also keeps the design's
-    /// own Verilog out of a search for a harness's.
+    /// own Verilog out of a search for a harness's. `warnings` are those that the copies cannot
+    /// give again.
     pub fn new(
         campaign: &Campaign,
         design: &Files,
         vectors: Option<&Source>,
         tables: &Tables,
+        mut warnings: Vec<KeptWarning>,
     ) -> Result<Self> {
         let mut files = BTreeMap::new();
         let mut keep = |folder: &Path, source: &Source| {
@@ -46,6 +47,9 @@ impl Archive {
             let compressed =
                 encoder.write_all(source.text.as_bytes()).and_then(|()| encoder.finish());
             files.insert(path.clone(), compressed.cannot("compress", &source.path)?);
+            for kept in warnings.iter_mut().filter(|kept| kept.file == source.path) {
+                kept.file = path.clone();
+            }
             Ok(path)
         };
         let mut campaign = campaign.clone();
@@ -76,6 +80,7 @@ impl Archive {
         campaign.design.files = keep_all(&design.design)?;
         campaign.design.libraries = keep_all(&design.libraries)?;
         keep_all(&design.included)?;
+        campaign.warnings = warnings;
         files.insert(CAMPAIGN.into(), campaign.to_toml()?.into_bytes());
         Ok(Self(files))
     }
@@ -125,6 +130,7 @@ impl Archive {
         let mut campaign = self.campaign()?;
         campaign.paths_mut().for_each(|path| path.clear());
         (campaign.harness, campaign.design.expand_memories) = (HarnessSettings::default(), None);
+        (campaign.strict, campaign.warnings) = (false, Vec::new());
         campaign.faults.set_sampling(FaultSettings::default().sampling());
         campaign.to_toml().ok()
     }
@@ -147,6 +153,10 @@ impl Archive {
         digest::of_parts(self.inputs().into_iter().chain([campaign]))
     }
 
+    pub fn is_strict(&self) -> bool {
+        self.campaign().is_some_and(|campaign| campaign.strict)
+    }
+
     /// Whether both give the same record for the same fault.
     pub fn is_like(&self, other: &Self) -> bool {
         self.inputs() == other.inputs() && self.settings() == other.settings()
@@ -158,14 +168,15 @@ impl Archive {
             return Ok(());
         };
         old.faults = new.faults;
-        replace_file(&folder.join(CAMPAIGN), old.to_toml()?.as_bytes())
+        let path = folder.join(CAMPAIGN);
+        whole_file::write(&path, old.to_toml()?).cannot("write", &path)
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
         for (name, bytes) in &self.0 {
             let path = folder.join(name);
             std::fs::create_dir_all(path.parent().unwrap_or(folder)).cannot("create", &path)?;
-            std::fs::write(&path, bytes).cannot("write", &path)?;
+            whole_file::write(&path, bytes).cannot("write", &path)?;
         }
         Ok(())
     }

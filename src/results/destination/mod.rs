@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
 use crate::base::version::check_version;
+use crate::base::whole_file;
 pub(crate) use archive::Archive;
 pub use overwrite::Destination;
 pub(crate) use overwrite::FolderKind;
@@ -17,14 +18,7 @@ pub(crate) use overwrite::FolderKind;
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     let mut text = serde_json::to_vec_pretty(value).cannot("write", path)?;
     text.push(b'\n');
-    replace_file(path, &text)
-}
-
-/// Replaces `path` in one step, so that it is never seen half written.
-fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    let partial = path.with_extension("partial");
-    std::fs::write(&partial, bytes).cannot("write", path)?;
-    std::fs::rename(&partial, path).cannot("write", path)
+    whole_file::write(path, text).cannot("write", path)
 }
 
 /// Reads the file that marks `folder` as one of `kind`, once its version is known to be readable.

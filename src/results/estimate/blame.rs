@@ -72,6 +72,12 @@ impl Blame {
         self.rank(plan, |site, _| [site], |site| plan.sites.name(site), MOST_LISTED)
     }
 
+    /// The cells and memories that had latent faults, the one with most first.
+    pub fn latent_cells<'a>(&self, plan: &'a Plan) -> Vec<&'a str> {
+        let cell_of = |site| plan.sites.range_of(site).name.as_str();
+        most_latent_first(self.struck.iter().map(|&(site, _, counts)| (cell_of(site), counts)))
+    }
+
     /// Adds each site to those of its `groups`, and names the leading ones.
     fn rank<'a, Group: Copy + Eq + Hash, Groups: IntoIterator<Item = Group>>(
         &self,
@@ -100,6 +106,18 @@ impl Blame {
         };
         parts.into_iter().take(most).map(contribution).collect()
     }
+}
+
+/// The names that have latent faults, each once.
+pub(crate) fn most_latent_first<'a>(
+    counts: impl Iterator<Item = (&'a str, Counts)>,
+) -> Vec<&'a str> {
+    let mut latent = IndexMap::<_, u64>::new();
+    for (name, own) in counts.filter(|(_, own)| own.latent > 0) {
+        *latent.entry(name).or_default() += own.latent;
+    }
+    latent.sort_by(|_, one, _, other| other.cmp(one));
+    latent.into_keys().collect()
 }
 
 /// The instances that hold the site or the memory `name`, from the outermost.

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::Counts;
 use super::events::{Event, Sum};
-use super::tally::Counts;
 use super::{Interval, Tally};
 use crate::plan::{Effects, Plan};
 

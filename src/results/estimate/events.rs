@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::tally::Counts;
+use super::Counts;
 use crate::plan::Plan;
 use crate::results::record::{Outcome, Record};
 

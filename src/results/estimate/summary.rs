@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::blame::{Blame, Contribution};
 use super::{Arrivals, ByValue, Completion, Detection, Interval, Persistence, Tally};
-use crate::base::diagnostic::{Diagnostic, warning};
+use crate::base::diagnostic::{Diagnostic, first_few, warning};
 use crate::campaign::{Lifetime, Model, Sampling, Time};
 use crate::plan::DelayOrigins;
 use crate::plan::{Plan, Shard};
@@ -81,8 +81,8 @@ pub struct Summary {
     pub leading_words: Vec<Contribution>,
     /// The ten sites that add most to it.
     pub leading_sites: Vec<Contribution>,
-    /// Reasons not to take the estimate at its face value.
-    #[serde(skip)]
+    /// Reasons not to take the estimate at its face value. An observer may have heard some already.
+    #[serde(serialize_with = "sentences")]
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -129,10 +129,12 @@ impl Summary {
             leading_address_ranges: blame.words(plan, ADDRESS_RANGES),
             leading_words: blame.words(plan, u32::MAX),
             leading_sites: blame.sites(plan),
-            warnings: Vec::new(),
+            warnings: plan.doubts.to_vec(),
         };
         let [failure, with_latent] = [failure_probability, with_latent].map(|p| p.estimate);
-        summary.warnings.extend(latent_warning("", failure, with_latent));
+        summary
+            .warnings
+            .extend(latent_warning("", failure, with_latent, || blame.latent_cells(plan)));
         summary.warnings.extend(summary.sampling_doubts(plan, tally));
         summary
     }
@@ -158,16 +160,37 @@ impl Summary {
     }
 }
 
-/// Says so where latent faults matter. `place` is empty, or as in " in results".
-pub(crate) fn latent_warning(place: &str, failure: f64, with_latent: f64) -> Option<Diagnostic> {
+fn sentences<S: serde::Serializer>(
+    warnings: &[Diagnostic],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(warnings.iter().map(Diagnostic::message))
+}
+
+/// Warns where latent faults matter. `place` is empty, or as in " in results". `latent_cells` gives
+/// the names of the cells that had them, the cell with most first.
+pub(crate) fn latent_warning<'a>(
+    place: &str,
+    failure: f64,
+    with_latent: f64,
+    latent_cells: impl FnOnce() -> Vec<&'a str>,
+) -> Option<Diagnostic> {
+    if with_latent <= 1.1 * failure {
+        return None;
+    }
     let text = |p: f64| if p == 0.0 || p >= 0.01 { format!("{p:.4}") } else { format!("{p:.3e}") };
-    (with_latent > 1.1 * failure).then(|| {
-        let [failure, with_latent] = [failure, with_latent].map(text);
-        warning!(
-            "latent faults{place} may still fail, which would raise the failure probability \
-             from {failure} to {with_latent}"
-        )
-        .help("give late faults time to show with `--observe N`, or use a longer workload")
+    let rise = format!(
+        "may still fail, which would raise the failure probability from {} to {}",
+        text(failure),
+        text(with_latent)
+    );
+    let cells = if failure == 0.0 { first_few(latent_cells()) } else { String::new() };
+    Some(if cells.is_empty() {
+        warning!("latent faults{place} {rise}")
+            .help("give late faults time to show with `--observe N`, or use a longer workload")
+    } else {
+        warning!("no fault failed, but latent faults{place} {rise}; they are in {cells}")
+            .help("check that the workload reads those cells, and that the outputs which show them are observed")
     })
 }
 

@@ -2,34 +2,10 @@
 
 use super::by_site::BySite;
 use super::events::Events;
-use super::{Interval, checks};
+use super::{Counts, Interval, checks};
 use crate::campaign::Sampling;
 use crate::plan::Plan;
-use crate::results::record::{Outcome, Record};
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, serde::Deserialize)]
-pub(crate) struct Counts {
-    pub faults: u64,
-    pub failure: u64,
-    pub latent: u64,
-}
-
-impl Counts {
-    #[inline(always)]
-    pub fn add(&mut self, outcome: Outcome) {
-        self.faults += 1;
-        self.failure += u64::from(matches!(outcome, Outcome::Failure { .. }));
-        self.latent += u64::from(outcome == Outcome::Latent);
-    }
-}
-
-impl std::ops::AddAssign for Counts {
-    fn add_assign(&mut self, other: Self) {
-        self.faults += other.faults;
-        self.failure += other.failure;
-        self.latent += other.latent;
-    }
-}
+use crate::results::record::Record;
 
 pub(crate) struct Tally {
     pub by_site: BySite,

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Results;
+use crate::base::input::marked_as_text;
 use crate::campaign::Lifetime;
 use crate::plan::stream::Fault;
 use crate::plan::{Effects, PERMANENT, Plan};
@@ -48,11 +49,11 @@ fn columns(plan: &Plan, has_mismatches: bool) -> Vec<Column<'_>> {
     let fault = |record: &Record| Some(record.fault).filter(|f| f.cycle < plan.fault_cycles);
     let site = move |record: &Record| Some(fault(record)?.site);
     let mut columns: Vec<Column> = vec![
-        ("site", Box::new(move |_, record| Some(as_text(plan.sites.name(site(record)?))))),
+        ("site", Box::new(move |_, record| Some(marked_as_text(plan.sites.name(site(record)?))))),
         (
             "class",
             Box::new(move |_, record| {
-                Some(as_text(Cow::Borrowed(&plan.sites.range_of(site(record)?).class)))
+                Some(marked_as_text(Cow::Borrowed(&plan.sites.range_of(site(record)?).class)))
             }),
         ),
         column("cycle", move |record| Some(fault(record)?.cycle)),
@@ -69,7 +70,7 @@ fn columns(plan: &Plan, has_mismatches: bool) -> Vec<Column<'_>> {
         columns.push(column(quantity.column(), move |record| Some(value_of(plan, fault(record)?))));
     }
     if plan.model.upsets_neighbours() {
-        let names = move |fault| as_text(plan.group_names(fault).into()).into_owned();
+        let names = move |fault| marked_as_text(plan.group_names(fault).into()).into_owned();
         columns.push(column("group", move |record| fault(record).map(names)));
     }
     if let Some(period) = plan.effects.period.filter(|_| plan.model.is_pulse()) {
@@ -110,11 +111,6 @@ fn value_of(plan: &Plan, fault: Fault) -> String {
         plan.effects.value_of(fault).unwrap_or(PERMANENT)
     };
     Effects::number(plan.model, value).map_or("permanent".to_owned(), |number| number.to_string())
-}
-
-/// Keeps a spreadsheet from running a name as a formula.
-fn as_text(name: Cow<'_, str>) -> Cow<'_, str> {
-    if name.starts_with(['=', '+', '-', '@', '\'']) { format!("'{name}").into() } else { name }
 }
 
 /// Keeps the kind, by which a closed pipe is known.

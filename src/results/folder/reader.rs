@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::entries::Entries;
 use super::resume::sound_entries;
 use super::{Description, FOLDER, Seal, file_of};
-use crate::base::diagnostic::{FileContext, Result, error};
+use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
 use crate::campaign::Reporting;
 use crate::plan::{Plan, Shard, Site};
 use crate::results::destination::{damaged, read_marker};
@@ -64,6 +64,11 @@ impl Results {
     /// Which part of their campaign they are, if not all.
     pub fn shard(&self) -> Option<Shard> {
         self.plan.shard
+    }
+
+    /// The warnings about the design, the workload and the runs that bear on the figures.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.plan.doubts.to_vec()
     }
 
     pub(crate) fn is_sealed(&self) -> bool {

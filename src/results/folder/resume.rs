@@ -16,6 +16,8 @@ use crate::results::record::entry::Entry;
 
 /// How many faults of the stream are made at a time.
 const WINDOW: u64 = 1 << 16;
+const OTHER_WEIGHTS: &str =
+    "had other weights, which another version of sabot made from the same files";
 
 /// Refuses results that another campaign made. Only a count of faults may differ.
 pub(super) fn check_same_campaign(
@@ -28,6 +30,12 @@ pub(super) fn check_same_campaign(
         return Ok(());
     };
     let folder = folder.display();
+    if difference == OTHER_WEIGHTS {
+        return Err(error!("cannot resume {folder}: its campaign {difference}").help(format!(
+            "a cell's weight is now shared only among outputs that drive something, and its area among its bits\n\
+             {folder} still opens as it is, but its faults would not mix with new ones: run again with another `--out`"
+        )));
+    }
     Err(error!("cannot resume {folder}: its campaign {difference}").help(format!(
         "give the same flags as before, which are in {folder}/campaign.toml, or another `--out`"
     )))
@@ -63,7 +71,11 @@ pub(super) fn difference(
         "had another count, margin or way of sampling".into()
     } else if old_archive.inputs() != archive.inputs() {
         "had other input files".into()
-    } else if was != *new.plan || old_archive.settings() != archive.settings() {
+    } else if old_archive.settings() != archive.settings() {
+        "had other settings".into()
+    } else if was.sites != new.plan.sites && was.sites.has_names_of(&new.plan.sites) {
+        OTHER_WEIGHTS.into()
+    } else if was != *new.plan {
         "had other settings".into()
     } else {
         return None;

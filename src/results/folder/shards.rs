@@ -81,6 +81,7 @@ impl<'a> Survey<'a> {
             return Err(error!("shard {shard} is doubled: {} and {name}", twin.display())
                 .help("give it once"));
         }
+        self.whole.plan.doubts.add(own.plan.doubts.to_vec());
         self.whole.engine = joined(&self.whole.engine, &own.engine);
         self.whole.sabot_version = joined(&self.whole.sabot_version, &own.sabot_version);
         self.unfinished.extend(own.records.is_none().then(|| format!("{shard} in {name}")));

@@ -138,7 +138,8 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
             return Err(error!("{folder} already has {} faults", HumanCount(faults))
                 .help(format!("give `--faults {faults}` to end it there, or more to carry on")));
         }
-        let Description { engine, sabot_version, .. } = &mut self.description;
+        let Description { engine, sabot_version, plan, .. } = &mut self.description;
+        plan.doubts.add(old.plan.doubts.to_vec());
         *engine = joined(&old.engine, engine);
         *sabot_version = joined(&old.sabot_version, sabot_version);
         write_json(&self.folder.join(FOLDER.marker), &self.description)?;

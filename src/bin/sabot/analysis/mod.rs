@@ -16,6 +16,7 @@ use sabot::Observer;
 use sabot::analysis::Findings;
 
 use crate::print;
+use crate::strict::Strict;
 use crate::terminal::Terminal;
 
 #[derive(Subcommand)]
@@ -52,17 +53,20 @@ struct Output {
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
+    #[command(flatten)]
+    strict: Strict,
 }
 
 impl Output {
     fn give(self, findings: &Findings) -> Result<()> {
+        let terminal = Terminal::new();
+        self.strict.check(findings.warnings(), &terminal)?;
         self.out.iter().try_for_each(|path| findings.write_page(path, self.force))?;
         if self.json {
             print::json(findings)?;
         } else {
             write!(io::stdout(), "{findings}")?;
         }
-        let terminal = Terminal::new();
         findings.warnings().iter().for_each(|warning| terminal.warning(warning));
         self.out.iter().for_each(|path| terminal.say(format!("the page is {}", path.display())));
         Ok(())

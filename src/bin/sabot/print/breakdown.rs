@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use indicatif::HumanCount;
 use sabot::{ByValue, Summary};
 
-use super::{estimate, number, shares, table};
+use super::{estimate, shares, table};
+use crate::numbers::number;
 
 pub fn arrivals(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
     let Some(arrivals) = &summary.arrivals else { return Ok(()) };

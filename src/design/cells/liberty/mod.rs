@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 
-use super::{CellType, Function, OutputPin, STORED_NAME, Storage, Write, notation};
+use super::{CellType, Function, OutputPin, Pull, STORED_NAME, Storage, Write, notation};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::Source;
 pub(crate) use lookup::Point;
@@ -132,8 +132,27 @@ fn cell_type(class: &str, cell: &Group) -> Understood<CellType> {
     let cell_type = CellType::from_named(class, inputs, &outputs, storage.as_ref());
     match cell_type.inputs.get(declared) {
         Some(unknown) => Err(format!("reads `{unknown}`, which is not one of its inputs")),
-        None => Ok(cell_type),
+        None => Ok(CellType { pulls: pulls(cell)?, ..cell_type }),
     }
+}
+
+fn pulls(cell: &Group) -> Understood<Vec<Pull>> {
+    let mut pulls = Vec::new();
+    for pin in cell.groups(&["pin"]) {
+        for (level, driver, attribute) in
+            [(true, "pull_up", "pull_up_function"), (false, "pull_down", "pull_down_function")]
+        {
+            let mut drivers = pin.attribute("driver_type").unwrap_or_default().split_whitespace();
+            let always = drivers.any(|own| own == driver).then_some(Function::Constant(true));
+            let Some(when) = function(pin, attribute)?.or(always) else { continue };
+            pulls.extend(pin.arguments.iter().map(|&pin| Pull {
+                pin: pin.to_owned(),
+                level,
+                when: when.clone(),
+            }));
+        }
+    }
+    Ok(pulls)
 }
 
 fn meaning(meanings: &Meanings) -> impl FnMut(&String) -> Logic {

@@ -100,6 +100,10 @@ impl<'a> Builder<'a> {
         self.pin(port, 0).is_some()
     }
 
+    pub fn pull_up(&mut self, port: &str) {
+        self.pin(port, 0).into_iter().for_each(|(net, _)| self.netlist.pull(net, true));
+    }
+
     /// Accepts ports that have no effect in the modes that are built.
     pub fn ignore(&mut self, ports: &[&str]) {
         let own = self.block.pins.keys().map(String::as_str);
@@ -203,7 +207,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Block { name, class, span, pins, .. } = self.block;
+        let Block { name, class, span, pins, within, .. } = self.block;
         if let Some((port, _)) =
             pins.iter().find(|(port, nets)| !nets.is_empty() && !self.known.contains(port.as_str()))
         {
@@ -219,7 +223,7 @@ impl<'a> Builder<'a> {
             }
         }
         self.netlist.enclose(
-            Enclosure { first_cell: self.first_cell, inputs },
+            Enclosure { first_cell: self.first_cell, inputs, within: *within },
             name,
             class,
             self.outputs,

@@ -23,7 +23,7 @@ fn block_ram(builder: &mut Builder) -> Result<()> {
     const FIRST_PIN: [usize; 4] = [0, 0, 1, 3];
     let layout =
         |mode: usize| move |word: usize, bit: usize| word % 256 * 16 + (bit << mode) + word / 256;
-    let mut side = |side: &str, mode: &str| {
+    let mut side = |side: &str, mode: &str| -> Result<_> {
         let falls = builder.class.contains(&format!("N{side}"));
         let clock =
             builder.input(&format!("{side}CLK{}", if falls { "N" } else { "" })).inverted_if(falls);
@@ -121,6 +121,9 @@ fn pad(builder: &mut Builder) -> Result<()> {
             .map(|pin| builder.input(pin));
     if input_mode >= 2 && !held.is(false) {
         return Err(builder.unsupported("a latched input"));
+    }
+    if builder.parameters.bit("PULLUP", 0)? {
+        builder.pull_up("PACKAGE_PIN");
     }
     let clock_enable = builder.enable("CLOCK_ENABLE");
     let register = |builder: &mut Builder, name, clock: &Function<_>, value| match clock {

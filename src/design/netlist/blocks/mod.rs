@@ -44,6 +44,8 @@ pub(super) struct Block {
     pub pins: IndexMap<String, Vec<Option<NetId>>>,
     pub parameters: Parameters,
     pub span: Span,
+    /// The shell of the model from `--lib` that it is part of, if any.
+    pub within: Option<usize>,
 }
 
 impl Kind {

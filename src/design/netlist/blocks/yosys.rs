@@ -7,6 +7,7 @@ use super::shape::Shape;
 use crate::base::diagnostic::Result;
 use crate::design::cells::Function;
 use crate::design::netlist::Numbering;
+use crate::design::netlist::yosys_json::WORD_BOUNDS;
 
 const MAX_BITS: usize = 1 << 28;
 const MAX_PINS: usize = 1 << 24;
@@ -55,8 +56,14 @@ fn memory(builder: &mut Builder) -> Result<()> {
         (low.to_vec(), !Function::or(spare.to_vec()))
     };
 
-    let shape =
-        Shape { numbering: Numbering::new(offset, width as u32), words: size, words_in_a_row: 1 };
+    let [left, right] = WORD_BOUNDS.map(|name| number(name).map(|bound| i64::from(bound as i32)));
+    let (left, right) = (left?, right?);
+    let numbering = Numbering {
+        lowest_bit: right,
+        is_ascending: left < right,
+        ..Numbering::new(offset, width as u32)
+    };
+    let shape = Shape { numbering, words: size, words_in_a_row: 1 };
     let mut memory = Memory::new(builder, shape)?;
     let (clocks, addresses) =
         (builder.bus("WR_CLK", writers), builder.bus("WR_ADDR", writers * address_bits));

@@ -2,13 +2,14 @@
 
 mod syntax;
 
+use super::MAX_WIDTH;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::modules::{
-    Connection, Expression, Instance, Literal, MAX_WIDTH, Module, Modules, Name, Names, check_bits,
+    Connection, Expression, Instance, Literal, Module, Modules, Name, Names, check_bits,
 };
 use super::{BitRange, Direction};
 use crate::base::diagnostic::{Diagnostic, Location, Result, error};

@@ -28,6 +28,7 @@ pub(crate) enum Expression {
     Concatenation(Vec<Self>),
     /// The count, then what is repeated.
     Replication(Box<[Self; 2]>),
+    /// `$signed`, `$unsigned` and `$clog2` are such operators too.
     Unary(&'static str, Box<Self>),
     /// One operator between two or more operands, applied from the left.
     Chain(Box<(&'static str, Vec<Self>)>),
@@ -74,10 +75,19 @@ pub(crate) struct Module {
 
 pub(crate) struct Parameter {
     pub name: Name,
-    pub local: bool,
-    pub bounds: Option<Box<Bounds>>,
+    pub kind: ParameterKind,
     pub value: Expression,
     pub span: Span,
+}
+
+/// What a parameter's declaration says before its names.
+#[derive(Clone, Default)]
+pub(crate) struct ParameterKind {
+    pub local: bool,
+    pub signed: bool,
+    pub is_real: bool,
+    /// Without them it is as wide as its value.
+    pub bounds: Option<Box<Bounds>>,
 }
 
 #[derive(Clone)]
@@ -92,6 +102,8 @@ pub(crate) struct Declaration {
 pub(crate) struct NetKind {
     pub direction: Option<Direction>,
     pub supply: Option<bool>,
+    /// The level of a `tri0` or `tri1` net while nothing drives it.
+    pub pull: Option<bool>,
     pub is_variable: bool,
     pub signed: bool,
     pub bounds: Option<Box<Bounds>>,

@@ -1,8 +1,9 @@
 //! The value of an expression, as a function of nets for each bit.
 
 use super::ast::Expression;
+use super::constants::NoValue;
 use super::literal::{Digit, Literal};
-use super::symbols::{Symbols, check_width, not_constant};
+use super::symbols::{Symbols, check_width};
 use crate::base::diagnostic::{Result, error};
 use crate::design::cells::{Function, Operator};
 use crate::design::netlist::{NetId, Netlist};
@@ -54,7 +55,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
     /// The width that Verilog gives `expression` by itself.
     pub fn width(&mut self, expression: &Expression) -> Result<usize> {
         match expression {
-            Expression::Unary("~", operand) => self.width(operand),
+            Expression::Unary("~" | "$signed" | "$unsigned", operand) => self.width(operand),
             Expression::Chain(chain) if bitwise(chain.0).is_some() => self.widest(&chain.1),
             Expression::Conditional(parts) => self.widest(&parts[1..]),
             Expression::Unary(..) | Expression::Chain(_) | Expression::ImpliedClock => Ok(1),
@@ -63,8 +64,12 @@ impl<'e, 'a> Evaluator<'e, 'a> {
                 check_width(widths.sum::<Result<u64>>()?)
             }
             Expression::Replication(parts) => {
-                let count =
-                    self.symbols.integer(&parts[0])?.try_into().map_err(|_| not_constant())?;
+                let count = self
+                    .symbols
+                    .parameters
+                    .integer(&parts[0])?
+                    .try_into()
+                    .or(Err(NoValue::NotConstant))?;
                 check_width((self.width(&parts[1])? as u64).saturating_mul(count))
             }
             _ => match self.literal(expression)? {
@@ -84,6 +89,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
         match expression {
             Expression::Literal(literal) => literal.signed,
             Expression::Name(name) => self.symbols.is_signed(*name),
+            Expression::Unary("$signed", _) => true,
             Expression::Unary("~", operand) => self.is_signed(operand),
             Expression::Chain(chain) => bitwise(chain.0).is_some() && all(&chain.1),
             Expression::Conditional(parts) => all(&parts[1..]),
@@ -93,9 +99,12 @@ impl<'e, 'a> Evaluator<'e, 'a> {
 
     fn literal(&self, expression: &Expression) -> Result<Option<Literal>> {
         match expression {
-            Expression::Name(name) if !self.symbols.parameters.contains_key(name) => Ok(None),
-            Expression::Select(..) => Ok(None),
-            _ => self.symbols.constant(expression).ok_or_else(not_constant).map(Some),
+            Expression::Name(name) | Expression::Select(name, _)
+                if self.symbols.parameters.get(*name).is_none() =>
+            {
+                Ok(None)
+            }
+            _ => Ok(Some(self.symbols.parameters.evaluate(expression, 0)?)),
         }
     }
 
@@ -105,6 +114,11 @@ impl<'e, 'a> Evaluator<'e, 'a> {
             Expression::Unary("~", operand) => {
                 let operand = self.logic(operand, width, signed)?;
                 operand.into_iter().map(|bit| Bit::Driven(bit.inverted_if(true))).collect()
+            }
+            Expression::Unary("$signed" | "$unsigned", operand) => {
+                let bits = self.bits(operand, 0)?;
+                padding = bits.last().filter(|_| signed).cloned().unwrap_or(padding);
+                bits
             }
             Expression::Unary(operator, operand) => {
                 vec![Bit::Driven(self.reduce(operator, operand)?)]

@@ -1,6 +1,7 @@
 //! What a leaf instance is an instance of, and where its connections go.
 
 use super::ast::{Connection, Instance, Module};
+use super::defaults::Given;
 use super::hierarchy::{Hierarchy, iscas_flip_flop};
 use super::symbols::check_width;
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, suggest};
@@ -14,6 +15,7 @@ pub(super) enum Definition {
         cell_type: u32,
         terminals: Vec<Terminal>,
         implied_clock: bool,
+        given: Given,
     },
     /// With a port's name for each connection.
     Block {
@@ -105,6 +107,7 @@ impl Request<'_> {
                 module.ports.iter().map(|port| Some(&names[port.port?])).collect()
             }
             (None, "dff", _) => vec![Some("CK"), Some("Q"), Some("D")],
+            (None, "pullup" | "pulldown", _) => vec![Some("O")],
             _ => Vec::new(),
         };
         let port = |(position, connection): (usize, &Connection)| match (
@@ -146,7 +149,12 @@ impl Request<'_> {
             pins: vec![(0, pin)],
         };
         let terminals = (inputs..inputs + outputs).chain(0..inputs).map(terminal).collect();
-        Ok(Definition::Cell { cell_type: netlist.add_type(cell), terminals, implied_clock: false })
+        Ok(Definition::Cell {
+            cell_type: netlist.add_type(cell),
+            terminals,
+            implied_clock: false,
+            given: Given::Enough,
+        })
     }
 
     fn cell(
@@ -168,7 +176,8 @@ impl Request<'_> {
             terminals.push(terminal);
         }
         let implied_clock = cell.class == "dff" && ports == [Some("Q"), Some("D")];
-        Ok(Definition::Cell { cell_type: netlist.add_type(cell), terminals, implied_clock })
+        let given = Given::of(&self.library.parameters_of(&cell.class), self.parameters);
+        Ok(Definition::Cell { cell_type: netlist.add_type(cell), terminals, implied_clock, given })
     }
 
     fn declared_outputs(&self) -> Option<Vec<String>> {

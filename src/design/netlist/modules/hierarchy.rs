@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 
 use super::ast::{Module, Modules, Name, Names};
-use super::size;
 use crate::base::diagnostic::{Diagnostic, Result, error, first_few, suggest};
 use crate::base::input::{Sources, Span};
 use crate::design::cells::CellType;
@@ -37,7 +36,7 @@ impl<'a> Hierarchy<'a> {
 
     /// The module named `wanted`, or else the only one that nothing instantiates.
     pub fn top(&self, wanted: Option<&str>) -> Result<&'a Module> {
-        let top = match wanted {
+        Ok(match wanted {
             Some(wanted) => {
                 let named = self.by_name.values().find(|module| self.name(module) == wanted);
                 *named.ok_or_else(|| {
@@ -47,9 +46,7 @@ impl<'a> Hierarchy<'a> {
                 })?
             }
             None => self.infer_top()?,
-        };
-        size::check(self, [top])?;
-        Ok(top)
+        })
     }
 
     fn infer_top(&self) -> Result<&'a Module> {
@@ -80,8 +77,8 @@ impl<'a> Hierarchy<'a> {
                 let files = self.sources.iter().map(|source| source.path.display().to_string());
                 Err(error!("there is no module in {}", first_few(files)).help("give a netlist"))
             }
-            // Every module is instantiated, so one contains itself, and measuring will say which.
-            ([], Some(first)) => size::check(self, self.in_order).map(|()| first),
+            // Every module is instantiated, so one contains itself, and the size check will say which.
+            ([], Some(first)) => Ok(first),
             ([first, ..], _) => {
                 let names = first_few(roots.iter().map(|module| self.name(module)));
                 Err(self
@@ -89,6 +86,10 @@ impl<'a> Hierarchy<'a> {
                     .help("choose one with `--top NAME`"))
             }
         }
+    }
+
+    pub fn modules(&self) -> &'a [Module] {
+        self.in_order
     }
 
     pub fn module(&self, name: Name) -> Option<&'a Module> {

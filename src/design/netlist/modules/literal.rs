@@ -2,8 +2,8 @@
 
 use num_bigint::BigUint;
 
-use super::MAX_WIDTH;
 use crate::design::cells::Parameter;
+use crate::design::netlist::MAX_WIDTH;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Digit {
@@ -40,7 +40,10 @@ impl Literal {
             _ if matches!(digits, "x" | "z" | "?") => power_of_two_digits(digits, 1)?,
             _ => {
                 let value = BigUint::parse_bytes(digits.as_bytes(), 10)?;
-                (0..=value.bits()).map(|bit| Digit::Known(value.bit(bit))).collect()
+                // A signed number needs a 0 above its highest 1.
+                (0..(value.bits() + u64::from(signed)).max(1))
+                    .map(|bit| Digit::Known(value.bit(bit)))
+                    .collect()
             }
         };
         let width = match size {
@@ -61,10 +64,19 @@ impl Literal {
         Self { bits, sized: false, signed: true, text: None }
     }
 
+    pub fn unsigned(bits: Vec<Digit>) -> Self {
+        Self { bits, sized: true, signed: false, text: None }
+    }
+
+    /// Cut or widened to `width` bits.
+    pub fn resized(mut self, width: usize) -> Self {
+        self.bits.resize(width, self.padding());
+        Self { sized: true, ..self }
+    }
+
     /// Reads bare binary digits, of any number.
     pub fn from_binary(digits: &str) -> Option<Self> {
-        let bits = power_of_two_digits(digits, 1).filter(|bits| !bits.is_empty())?;
-        Some(Self { bits, sized: true, signed: false, text: None })
+        power_of_two_digits(digits, 1).filter(|bits| !bits.is_empty()).map(Self::unsigned)
     }
 
     pub fn from_text(text: &str) -> Self {
@@ -84,7 +96,7 @@ impl Literal {
     /// The bit that widens this constant.
     pub fn padding(&self) -> Digit {
         match self.bits.last() {
-            Some(&top @ Digit::Known(_)) if self.signed => top,
+            Some(&top) if self.signed => top,
             Some(&top @ (Digit::X | Digit::Z)) if !self.sized => top,
             _ => Digit::Known(false),
         }

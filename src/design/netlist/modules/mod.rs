@@ -2,12 +2,15 @@
 
 mod ast;
 mod bits;
+mod constants;
+mod defaults;
 mod definition;
 mod elaborate;
 mod hierarchy;
-mod leaf;
+mod leaves;
 mod literal;
 mod names;
+mod operators;
 mod size;
 mod symbols;
 
@@ -19,13 +22,10 @@ use hierarchy::Hierarchy;
 pub(super) use literal::Literal;
 pub(super) use size::check_bits;
 
-/// The widest bus, constant or concatenation.
-pub(crate) const MAX_WIDTH: u64 = 1 << 20;
-
 impl Modules {
     /// The name of the module `wanted`, or else of the one that is inferred to be the top.
     pub(super) fn top_name(&self, wanted: Option<&str>) -> Result<&str> {
-        Ok(&self.names[Hierarchy::new(self)?.top(wanted)?.name])
+        Ok(&self.names[size::checked_top(&Hierarchy::new(self)?, wanted)?.name])
     }
 
     /// `boundaries` are patterns of classes to leave out, besides the built-in ones. Memories of
@@ -39,7 +39,7 @@ impl Modules {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Netlist> {
         let hierarchy = Hierarchy::new(self)?;
-        let leaves = leaf::Leaves::new(library, boundaries, expands_up_to);
-        elaborate::flatten(&hierarchy, hierarchy.top(top)?, leaves, warnings)
+        let leaves = leaves::Leaves::new(library, boundaries, expands_up_to);
+        elaborate::flatten(&hierarchy, size::checked_top(&hierarchy, top)?, leaves, warnings)
     }
 }

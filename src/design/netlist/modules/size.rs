@@ -27,14 +27,24 @@ struct Survey<'a> {
     sizes: HashMap<Name, Size>,
 }
 
-pub(super) fn check<'a>(
+/// The module named `wanted`, or else the inferred top, once it is known to be small enough.
+pub(super) fn checked_top<'a>(
     hierarchy: &'a Hierarchy<'a>,
-    tops: impl IntoIterator<Item = &'a Module>,
-) -> Result<()> {
+    wanted: Option<&str>,
+) -> Result<&'a Module> {
+    let top = hierarchy.top(wanted)?;
     let without_parameters = Symbols::new(hierarchy.names, String::new(), 0);
     let mut survey =
         Survey { hierarchy, without_parameters, ancestors: Vec::new(), sizes: HashMap::new() };
-    tops.into_iter().try_for_each(|top| survey.measure(top).map(drop))
+    survey.measure(top)?;
+    let instantiates_top = |module: &Module| {
+        !module.ports.is_empty() && module.instances.iter().any(|own| own.of == top.name)
+    };
+    // An inferred top is instantiated only if every module is, and so one contains itself.
+    if wanted.is_none() && hierarchy.modules().iter().any(instantiates_top) {
+        hierarchy.modules().iter().try_for_each(|module| survey.measure(module).map(drop))?;
+    }
+    Ok(top)
 }
 
 pub(crate) fn check_bits(bits: u64) -> Result<()> {

@@ -1,22 +1,18 @@
-//! The names inside one instance of a module, and their constant expressions.
+//! The names inside one instance of a module.
 
-use std::collections::HashMap;
+use std::rc::Rc;
 
-use super::MAX_WIDTH;
 use super::ast::{Bounds, Declaration, Expression, Name, Names, Selection};
-use super::literal::Literal;
+use super::constants::{Constant, Constants};
 use super::names::NameMap;
-use crate::base::diagnostic::{Diagnostic, Result, error};
-use crate::design::netlist::{BitRange, Direction, NetId, Netlist, bit_name};
-
-/// A parameter's value, unless it is a real number.
-pub(super) type Constant = Option<Literal>;
+use crate::base::diagnostic::{Result, error};
+use crate::design::netlist::{BitRange, Direction, MAX_WIDTH, NetId, Netlist, bit_name};
 
 #[derive(Clone, Copy)]
 pub(super) struct Signal {
     pub range: Option<BitRange>,
     pub direction: Option<Direction>,
-    signed: bool,
+    pub signed: bool,
     /// Where its least significant bit is in [`Symbols::nets`].
     first: usize,
 }
@@ -25,7 +21,7 @@ pub(super) struct Symbols<'a> {
     pub names: &'a Names,
     /// The instance's path, with a final `/` unless it is the top.
     pub prefix: String,
-    pub parameters: HashMap<Name, Constant>,
+    pub parameters: Rc<Constants>,
     /// Each name's place in `signals`.
     places: NameMap,
     signals: Vec<Signal>,
@@ -52,7 +48,7 @@ impl<'a> Symbols<'a> {
         Self {
             names,
             prefix,
-            parameters: HashMap::new(),
+            parameters: Rc::default(),
             places: NameMap::new(names, size),
             signals: Vec::new(),
             nets: Vec::new(),
@@ -95,8 +91,8 @@ impl<'a> Symbols<'a> {
     }
 
     pub fn is_signed(&self, name: Name) -> bool {
-        match self.parameters.get(&name) {
-            Some(constant) => constant.as_ref().is_some_and(|literal| literal.signed),
+        match self.parameters.get(name) {
+            Some(constant) => matches!(constant, Constant::Bits(literal, _) if literal.signed),
             None => self.signal(name).is_some_and(|signal| signal.signed),
         }
     }
@@ -118,7 +114,7 @@ impl<'a> Symbols<'a> {
             return Ok(Slice { name, signal, positions: 0..signal.width() });
         };
         let range = signal.range.unwrap_or(BitRange { msb: 0, lsb: 0 });
-        let BitRange { msb, lsb } = self.selected(selection, range)?;
+        let BitRange { msb, lsb } = self.parameters.selected(selection, range)?;
         match (range.position_of(lsb), range.position_of(msb)) {
             (Some(low), Some(high)) if low <= high => {
                 Ok(Slice { name, signal, positions: low..high + 1 })
@@ -131,29 +127,10 @@ impl<'a> Symbols<'a> {
         }
     }
 
-    fn selected(&self, selection: &Selection, within: BitRange) -> Result<BitRange> {
-        Ok(match selection {
-            Selection::Bit(index) => {
-                let index = self.integer(index)?;
-                BitRange { msb: index, lsb: index }
-            }
-            Selection::Part(bounds) => self.range(bounds)?,
-            Selection::Indexed { base, width, upwards } => {
-                let (base, span) = (self.integer(base)?, self.integer(width)?.saturating_sub(1));
-                let low = if *upwards { base } else { base.saturating_sub(span) };
-                let high = low.saturating_add(span);
-                match within.msb >= within.lsb {
-                    true => BitRange { msb: high, lsb: low },
-                    false => BitRange { msb: low, lsb: high },
-                }
-            }
-        })
-    }
-
     /// The slices that make up a net, a selection or a concatenation, least significant first.
     pub fn slices(&mut self, expression: &Expression) -> Result<Vec<Slice>> {
         match expression {
-            Expression::Name(name) if !self.parameters.contains_key(name) => {
+            Expression::Name(name) if self.parameters.get(*name).is_none() => {
                 Ok(vec![self.slice(*name, None)?])
             }
             Expression::Select(name, selection) => Ok(vec![self.slice(*name, Some(selection))?]),
@@ -192,67 +169,15 @@ impl<'a> Symbols<'a> {
         *self.nets[slice.signal.first + position].get_or_insert(outer)
     }
 
-    pub fn range(&self, [msb, lsb]: &Bounds) -> Result<BitRange> {
-        let range = BitRange { msb: self.integer(msb)?, lsb: self.integer(lsb)? };
+    pub fn range(&self, bounds: &Bounds) -> Result<BitRange> {
+        let range = self.parameters.range(bounds)?;
         check_width(range.width())?;
         Ok(range)
-    }
-
-    pub fn constant(&self, expression: &Expression) -> Constant {
-        match expression {
-            Expression::Literal(literal) => Some((**literal).clone()),
-            Expression::Name(name) => self.parameters.get(name)?.clone(),
-            _ => self.try_integer(expression).map(Literal::from_integer),
-        }
-    }
-
-    pub fn integer(&self, expression: &Expression) -> Result<i64> {
-        self.try_integer(expression).ok_or_else(not_constant)
-    }
-
-    fn try_integer(&self, expression: &Expression) -> Option<i64> {
-        match expression {
-            Expression::Literal(literal) => literal.integer(),
-            Expression::Name(name) => self.parameters.get(name)?.as_ref()?.integer(),
-            Expression::Unary("-", operand) => self.try_integer(operand)?.checked_neg(),
-            Expression::Conditional(parts) => {
-                self.try_integer(&parts[if self.try_integer(&parts[0])? != 0 { 1 } else { 2 }])
-            }
-            Expression::Chain(chain) => {
-                let mut operands = chain.1.iter().map(|operand| self.try_integer(operand));
-                let first = operands.next()??;
-                operands.try_fold(first, |left, right| arithmetic(chain.0, left, right?))
-            }
-            _ => None,
-        }
     }
 }
 
 pub(super) fn path(prefix: &str, name: String) -> String {
     if prefix.is_empty() { name } else { [prefix, &name].concat() }
-}
-
-fn arithmetic(operator: &str, left: i64, right: i64) -> Option<i64> {
-    match operator {
-        "+" => left.checked_add(right),
-        "-" => left.checked_sub(right),
-        "*" => left.checked_mul(right),
-        "/" => left.checked_div(right),
-        "%" => left.checked_rem(right),
-        "**" => left.checked_pow(right.try_into().ok()?),
-        "<<" => left.checked_mul(2i64.checked_pow(right.try_into().ok()?)?),
-        ">>" if left >= 0 => left.checked_shr(right.try_into().ok()?),
-        "==" => Some((left == right).into()),
-        "<" => Some((left < right).into()),
-        ">" => Some((left > right).into()),
-        _ => None,
-    }
-}
-
-pub(super) fn not_constant() -> Diagnostic {
-    error!("this needs a constant integer")
-        .wanting_synthesis()
-        .help("use numbers, integer parameters and arithmetic")
 }
 
 pub(super) fn check_width(width: u64) -> Result<usize> {

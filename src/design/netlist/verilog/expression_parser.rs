@@ -1,6 +1,7 @@
 //! Verilog expressions.
 
-use super::tokens::{Token, Tokens};
+use super::preprocessor::Token;
+use super::tokens::Tokens;
 use crate::base::diagnostic::{Result, error};
 use crate::design::netlist::modules::{Bounds, Expression, Literal, Selection};
 
@@ -78,15 +79,15 @@ fn operand(tokens: &mut Tokens, depth: usize) -> Result<Expression> {
             .at(tokens.locate(tokens.span))
             .help("split it over several `assign` statements"));
     }
+    if let Some(operator) = unary_operator(tokens) {
+        tokens.advance()?;
+        return Ok(Expression::Unary(operator, Box::new(operand(tokens, depth + 1)?)));
+    }
     if let Some(name) = tokens.accept_name()? {
         return Ok(match tokens.accept("[")? {
             true => Expression::Select(name, Box::new(selection(tokens, depth + 1)?)),
             false => Expression::Name(name),
         });
-    }
-    if let Some(operator) = UNARY.into_iter().find(|&operator| tokens.peek() == operator) {
-        tokens.advance()?;
-        return Ok(Expression::Unary(operator, Box::new(operand(tokens, depth + 1)?)));
     }
     if tokens.accept("(")? {
         let inner = conditional(tokens, depth + 1)?;
@@ -111,6 +112,15 @@ fn operand(tokens: &mut Tokens, depth: usize) -> Result<Expression> {
     };
     tokens.advance()?;
     Ok(constant)
+}
+
+fn unary_operator(tokens: &Tokens) -> Option<&'static str> {
+    let next = tokens.peek();
+    // Nearly every operand of a netlist is a name.
+    if next.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return None;
+    }
+    UNARY.into_iter().chain(["$signed", "$unsigned", "$clog2"]).find(|&operator| next == operator)
 }
 
 fn is_real(number: &str) -> bool {

@@ -58,6 +58,11 @@ pub(super) fn initial_value(blanks: &str) -> Option<Literal> {
     Literal::parse(number(value).ok()?.1)
 }
 
+/// What follows the comment or attribute that `text` starts with, and that itself.
+pub(super) fn remark(text: &str) -> Option<(&str, &str)> {
+    recognize(alt((comment, attribute))).parse(text).ok()
+}
+
 fn comment(text: &str) -> IResult<&str, ()> {
     let line = preceded(tag("//"), take_while(|c| c != '\n'));
     value((), alt((line, delimited(tag("/*"), take_until("*/"), tag("*/"))))).parse(text)

@@ -1,6 +1,7 @@
 //! Structural Verilog: text to tokens, and tokens to modules.
 
 mod expression_parser;
+mod hazards;
 mod lexer;
 mod module_parser;
 mod outline;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use super::modules::Modules;
 use crate::base::diagnostic::Result;
 use crate::base::input::Source;
+pub(super) use hazards::{Hazard, hazards};
 pub(super) use outline::Outline;
 
 /// Words that only RTL has.

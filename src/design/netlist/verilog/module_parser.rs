@@ -1,14 +1,16 @@
 //! Verilog modules and their items.
 
 use super::expression_parser::{bounds, expression, target};
-use super::tokens::{Token, Tokens};
+use super::preprocessor::Token;
+use super::tokens::Tokens;
 use crate::base::diagnostic::Result;
 use crate::design::netlist::Direction;
 use crate::design::netlist::modules::{
-    Assign, Connection, Declaration, Expression, Instance, Module, NetKind, Parameter, Register,
+    Assign, Connection, Declaration, Expression, Instance, Module, NetKind, Parameter,
+    ParameterKind, Register,
 };
 
-const NET_TYPES: [&str; 7] = ["wire", "tri", "tri0", "uwire", "reg", "logic", "trireg"];
+const NET_TYPES: [&str; 8] = ["wire", "tri", "tri0", "tri1", "uwire", "reg", "logic", "trireg"];
 
 fn is_behavioural(word: &str) -> bool {
     matches!(
@@ -29,7 +31,6 @@ fn is_behavioural(word: &str) -> bool {
             | "time"
             | "event"
             | "typedef"
-            | "tri1"
             | "wand"
             | "wor"
             | "triand"
@@ -175,6 +176,7 @@ fn net_kind(tokens: &mut Tokens) -> Result<NetKind> {
             word if direction(word).is_some() => kind.direction = direction(word),
             word if supply(word).is_some() => kind.supply = supply(word),
             "signed" => kind.signed = true,
+            pull @ ("tri0" | "tri1") => kind.pull = Some(pull == "tri1"),
             "reg" => kind.is_variable = true,
             "scalared" | "vectored" => {}
             word if NET_TYPES.contains(&word) => {}
@@ -211,24 +213,38 @@ fn declaration(tokens: &mut Tokens, module: &mut Module, kind: &NetKind) -> Resu
 }
 
 fn parameters(tokens: &mut Tokens, module: &mut Module, closing: &str) -> Result<()> {
-    let (mut local, mut declared_bounds) = (false, None);
+    let mut kind = ParameterKind::default();
     let parameters = tokens.list(closing, |tokens| {
         if matches!(tokens.peek(), "parameter" | "localparam") {
-            local = tokens.peek() == "localparam";
-            tokens.advance()?;
-            while matches!(tokens.peek(), "integer" | "int" | "real" | "signed" | "string") {
-                tokens.advance()?;
-            }
-            declared_bounds = bounds(tokens)?;
+            kind = parameter_kind(tokens)?;
         }
         let span = tokens.span;
         let name = tokens.name("a parameter's name")?;
         tokens.expect("=")?;
         let value = expression(tokens)?;
-        Ok(Parameter { name, local, bounds: declared_bounds.clone(), value, span })
+        Ok(Parameter { name, kind: kind.clone(), value, span })
     })?;
     module.parameters.extend(parameters);
     Ok(())
+}
+
+fn parameter_kind(tokens: &mut Tokens) -> Result<ParameterKind> {
+    let mut kind = ParameterKind { local: tokens.peek() == "localparam", ..Default::default() };
+    loop {
+        tokens.advance()?;
+        match tokens.peek() {
+            "integer" | "int" => {
+                (kind.signed, kind.bounds) =
+                    (true, Some(Box::new([31, 0].map(Expression::integer))));
+            }
+            sign @ ("signed" | "unsigned") => kind.signed = sign == "signed",
+            "real" | "realtime" => kind.is_real = true,
+            "string" => {}
+            _ => break,
+        }
+    }
+    kind.bounds = bounds(tokens)?.or(kind.bounds);
+    Ok(kind)
 }
 
 fn assigns(tokens: &mut Tokens, module: &mut Module) -> Result<()> {

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::lexer::{self, Lexeme};
-use super::tokens::Token;
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::{Source, Sources, Span};
-use crate::design::netlist::modules::{Literal, Names};
+use crate::design::netlist::modules::{Literal, Name, Names};
 
 const MAX_NESTING: usize = 64;
 /// Macros and includes may come to this much text, and to so many times that of the files besides.
@@ -34,6 +33,18 @@ const IGNORED_WORDS: [&str; 14] = [
     "delay_mode_distributed",
     "endprotect",
 ];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Token {
+    /// A keyword or a plain name.
+    Word(Name),
+    Escaped(Name),
+    Number(Name),
+    Text(Name),
+    Mark(&'static str),
+    Stray(char),
+    End,
+}
 
 /// Text still to be read: the rest of a file, or a macro's body.
 #[derive(Clone)]

@@ -2,22 +2,10 @@
 
 use std::sync::Arc;
 
-use super::preprocessor::Preprocessor;
+use super::preprocessor::{Preprocessor, Token};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::{Source, Sources, Span};
 use crate::design::netlist::modules::{Literal, Name, Names};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Token {
-    /// A keyword or a plain name.
-    Word(Name),
-    Escaped(Name),
-    Number(Name),
-    Text(Name),
-    Mark(&'static str),
-    Stray(char),
-    End,
-}
 
 /// Keywords that would otherwise pass for a name after a missing `;`.
 fn is_reserved(word: &str) -> bool {

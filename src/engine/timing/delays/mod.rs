@@ -87,10 +87,7 @@ impl Delays {
         files: &DelayFiles,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<(Self, DelayOrigins)> {
-        let mut instance_of: Vec<_> = (0..netlist.cells.len() as u32).collect();
-        for (&shell, enclosure) in &netlist.enclosures {
-            instance_of[enclosure.first_cell..shell].fill(shell as u32);
-        }
+        let instance_of = netlist.instances();
         let cells = vec![CellDelays::default(); netlist.cells.len()];
         let mut delays = Self { cells, wires: FxHashMap::default(), instance_of };
         let mut origins = DelayOrigins::default();

@@ -11,7 +11,14 @@ use crate::design::cells::Function;
 use crate::design::netlist::{Netlist, Role};
 use crate::engine::timing::Femtos;
 
-const COLUMNS: [&str; 6] = ["class", "delay", "rise", "fall", "setup", "hold"];
+const CLASS: &[&str] = &["class", "class_name"];
+const TIMES: [&[&str]; 5] = [
+    &["delay", "delay_time"],
+    &["rise", "rise_time", "rise_delay", "rise_delay_time"],
+    &["fall", "fall_time", "fall_delay", "fall_delay_time"],
+    &["setup", "setup_time", "setup_delay"],
+    &["hold", "hold_time", "hold_delay"],
+];
 
 struct Row {
     pattern: Pattern,
@@ -27,7 +34,7 @@ pub(super) fn annotate(
     source: &Source,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<()> {
-    let mut rows = read(source)?;
+    let mut rows = read(source, warnings)?;
     // Of equally specific patterns the later wins, and one in the class's own letter case before all.
     rows.reverse();
     rows.sort_by_key(|row| std::cmp::Reverse((!row.pattern.is_wild(), row.pattern.specificity())));
@@ -65,22 +72,22 @@ pub(super) fn annotate(
     Ok(())
 }
 
-fn read(source: &Source) -> Result<Vec<Row>> {
-    let mut table = Table::new(source, |heading| COLUMNS.contains(&&*split_heading(heading).0))?;
-    let [class, time_columns @ ..] = columns(&table)?;
+fn read(source: &Source, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Row>> {
+    let mut table = Table::with_columns(source, &[CLASS, &TIMES.concat()])?;
+    let (class, time_columns) = columns(&table)?;
     let (mut rows, mut numbers) = (Vec::new(), Numbers::default());
     let mut seen = std::collections::HashSet::new();
     while let Some(row) = table.next_row()? {
-        let name = row[class.map_or(0, |column| column.0)];
+        let name = row[class];
         let wrong = |cause: &str, help: &str| {
             Err(error!("this row {cause}").at(source.locate(name.offset)).help(help))
         };
         let mut times = [None; 5];
-        for ((time, column), heading) in times.iter_mut().zip(time_columns).zip(&COLUMNS[1..]) {
+        for ((time, column), names) in times.iter_mut().zip(time_columns).zip(TIMES) {
             let Some((place, unit)) = column.filter(|own| !row[own.0].text.is_empty()) else {
                 continue;
             };
-            let read = time_in(row[place], heading, unit, &mut numbers);
+            let read = time_in(row[place], names[0], unit, &mut numbers);
             *time = Some(read.map_err(|error| error.at(source.locate(row[place].offset)))?);
         }
         let [delay, rise, fall, setup, hold] = times;
@@ -110,6 +117,7 @@ fn read(source: &Source) -> Result<Vec<Row>> {
         rows.push(Row { pattern: Pattern::new(name.text), delays });
     }
     numbers.check(source, "times")?;
+    warnings.extend(table.warnings());
     Ok(rows)
 }
 
@@ -136,38 +144,32 @@ fn time_in(field: Field, column: &str, unit: Option<f64>, numbers: &mut Numbers)
     }
 }
 
-/// `delay (ns)`, `delay_ps` or `Delay [ns]`, as its name and the rest.
-fn split_heading(heading: &str) -> (String, String) {
-    let heading = heading.to_lowercase();
-    let mut words = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let name = words.next().unwrap_or_default().to_owned();
-    (name, words.filter(|word| !["time", "delay", "in"].contains(word)).collect())
-}
-
-/// Other columns are notes, unless they look like a slip or like times.
-fn columns(table: &Table) -> Result<[Column; 6]> {
-    let mut columns = [None; 6];
-    for (place, field) in table.header().enumerate() {
-        let (name, rest) = split_heading(field.text);
-        let unit = femtoseconds_in(&rest);
-        let is_slip = |column: &&str| strsim::osa_distance(&name, column) <= 1;
-        let error = match COLUMNS.iter().position(|&column| column == name) {
-            Some(column) if rest.is_empty() || unit.is_some() => {
-                match columns[column].replace((place, unit)) {
-                    None => continue,
-                    Some(_) => error!("there are two `{name}` columns").help("remove one"),
-                }
-            }
-            None if unit.is_none() && !COLUMNS.iter().any(is_slip) => continue,
-            _ => error!("unknown column `{}`", field.text)
-                .help(format!("use {}, with a unit as in `delay (ns)`", first_few(COLUMNS))),
-        };
-        return Err(error.at(table.locate(field)));
+/// The column of classes, and those of [`TIMES`].
+fn columns(table: &Table) -> Result<(usize, [Column; 5])> {
+    table.refuse_slips()?;
+    let (class, mut times) = (table.names(CLASS)?, [None; 5]);
+    let size_of = |unit: &str| femtoseconds_in(unit.trim_start_matches("in "));
+    for (time, names) in times.iter_mut().zip(TIMES) {
+        let wanted = format!("{} (ns)", names[0]);
+        let found = table.column_in(names, |unit| size_of(unit).is_some(), &wanted)?;
+        *time = found.map(|own| (own.index, own.unit.as_deref().and_then(size_of)));
     }
-    if columns[0].is_none() || columns[1..] == [None; 5] {
+    // A time under another name, such as `tsu (ns)`, is surely no note.
+    let holds_times = |(index, heading): &(usize, Field)| {
+        let mut words = heading.text.rsplit(|c: char| !c.is_alphanumeric());
+        let unit = words.find(|word| !word.is_empty()).filter(|unit| *unit != heading.text);
+        unit.and_then(size_of).is_some() && times.iter().flatten().all(|own| own.0 != *index)
+    };
+    if let Some((_, heading)) = table.headings().enumerate().find(holds_times) {
+        let known = first_few(TIMES.map(|names| names[0]));
+        return Err(error!("unknown column `{}`", heading.text)
+            .at(table.locate(heading))
+            .help(format!("use {known}, with a unit as in `delay (ns)`")));
+    }
+    let Some(class) = class.filter(|_| times != [None; 5]) else {
         return Err(error!("this is not the header of a table of delays")
-            .at(table.header().next().map(|field| table.locate(field)))
+            .at(table.locate_header())
             .help("it needs `class`, and any of `delay`, `rise`, `fall`, `setup` and `hold`"));
-    }
-    Ok(columns)
+    };
+    Ok((class, times))
 }

@@ -1,14 +1,18 @@
 //! Flattens the module hierarchy into one netlist.
 
-use std::collections::HashMap;
+mod leaf;
 
-use super::ast::{Connection, Expression, Instance, Module, Name};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::ast::{Connection, Expression, Instance, Module, Name, Parameter};
 use super::bits::{Bit, Evaluator};
+use super::constants::{Constant, Constants, NoValue};
 use super::hierarchy::Hierarchy;
-use super::leaf::Leaves;
+use super::leaves::Leaves;
 use super::literal::Digit;
 use super::size::check_bits;
-use super::symbols::{Constant, Slice, Symbols, path};
+use super::symbols::{Slice, Symbols, path};
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, suggest, warning};
 use crate::base::input::Span;
 use crate::design::cells::{Function, OutputPin};
@@ -19,23 +23,32 @@ use crate::design::netlist::{
 /// They take about as much memory.
 const BITS_OF_A_CONSTANT_PER_NET: usize = 8;
 
-/// Parameter values from above, each by its path below the module that gets them.
-pub(super) type Overrides = Vec<(Vec<Name>, Constant)>;
+/// A parameter's value from above. Its width depends on the parameter's, so it is worked out late.
+#[derive(Clone)]
+struct Override<'a> {
+    /// Below the module that gets it.
+    path: Vec<Name>,
+    value: &'a Expression,
+    /// The parameters of the module in which it is written.
+    scope: Rc<Constants>,
+}
 
-pub(super) struct Elaborator<'a> {
-    pub hierarchy: &'a Hierarchy<'a>,
-    pub netlist: Netlist,
-    pub leaves: Leaves<'a>,
+type Overrides<'a> = Vec<Override<'a>>;
+
+struct Elaborator<'a> {
+    hierarchy: &'a Hierarchy<'a>,
+    netlist: Netlist,
+    leaves: Leaves<'a>,
     /// Connections whose width is not their port's.
-    misfits: Vec<(String, Span)>,
+    width_mismatches: Vec<(String, Span)>,
     bits: usize,
 }
 
 /// One instance, or one element of an array of them.
-pub(super) struct Element<'a> {
-    pub instance: &'a Instance,
+struct Element<'a> {
+    instance: &'a Instance,
     /// Its full path, unless it is a gate without a name.
-    pub path: Option<String>,
+    path: Option<String>,
     position: usize,
     array_size: usize,
 }
@@ -52,7 +65,7 @@ pub(super) fn flatten<'a>(
         hierarchy,
         netlist: Netlist { top: name, sources, ..Netlist::default() },
         leaves,
-        misfits: Vec::new(),
+        width_mismatches: Vec::new(),
         bits: 0,
     };
     let mut symbols = elaborator.open(top, String::new(), &Overrides::new())?;
@@ -60,10 +73,10 @@ pub(super) fn flatten<'a>(
         elaborator.add_top_port(&mut symbols, port, position)?;
     }
     elaborator.fill(top, &mut symbols, Overrides::new())?;
-    if let Some((_, span)) = elaborator.misfits.first() {
-        let ports = first_few(elaborator.misfits.iter().map(|(port, _)| port));
+    if let Some((_, span)) = elaborator.width_mismatches.first() {
+        let ports = first_few(elaborator.width_mismatches.iter().map(|(port, _)| port));
         let warning = warning!("ports connected to another number of bits than they have: {ports}");
-        let help = "as in Verilog, the low bits are joined, and missing input bits are 0";
+        let help = "as in Verilog, the low bits are joined, and the missing ones are 0 or copies of the sign";
         warnings.push(hierarchy.at(warning, *span).help(help));
     }
     elaborator.leaves.finish(&mut elaborator.netlist, warnings)?;
@@ -84,16 +97,13 @@ impl<'a> Elaborator<'a> {
             module.declarations.len() + module.instances.len(),
         );
         for parameter in &module.parameters {
-            let given = overrides.iter().rfind(|(path, _)| path[..] == [parameter.name]);
-            let mut value =
-                given.map_or_else(|| symbols.constant(&parameter.value), |g| g.1.clone());
-            if let (Some(literal), Some(bounds)) = (&mut value, &parameter.bounds) {
-                let range = symbols.range(bounds).map_err(self.at(parameter.span))?;
-                self.spend(range.width() as usize / BITS_OF_A_CONSTANT_PER_NET, parameter.span)?;
-                literal.bits.resize(range.width() as usize, literal.padding());
-                (literal.sized, literal.signed) = (true, false);
+            let given = overrides.iter().rfind(|own| own.path == [parameter.name]);
+            let value =
+                parameter_value(parameter, given, &symbols).map_err(self.at(parameter.span))?;
+            if let Constant::Bits(literal, _) = &value {
+                self.spend(literal.bits.len() / BITS_OF_A_CONSTANT_PER_NET, parameter.span)?;
             }
-            symbols.parameters.insert(parameter.name, value);
+            Rc::make_mut(&mut symbols.parameters).insert(parameter.name, value);
         }
         for declaration in &module.declarations {
             let before = symbols.declared_bits();
@@ -143,13 +153,19 @@ impl<'a> Elaborator<'a> {
         &mut self,
         module: &'a Module,
         symbols: &mut Symbols<'a>,
-        above: Overrides,
+        above: Overrides<'a>,
     ) -> Result<()> {
         for declaration in &module.declarations {
             let Some(level) = declaration.kind.supply else { continue };
             for net in symbols.nets(&Expression::Name(declaration.name), &mut self.netlist)? {
                 let (value, span) = (Assigned::Constant(level), declaration.span);
                 self.netlist.assignments.push(Assignment { net, value, span });
+            }
+        }
+        for declaration in &module.declarations {
+            let Some(level) = declaration.kind.pull else { continue };
+            for net in symbols.nets(&Expression::Name(declaration.name), &mut self.netlist)? {
+                self.netlist.pull(net, level);
             }
         }
         for assign in &module.assigns {
@@ -169,11 +185,14 @@ impl<'a> Elaborator<'a> {
                 nets.into_iter().zip(&value.bits).filter(|(_, bit)| **bit == Digit::Known(true));
             self.netlist.initially_high.extend(ones.map(|(net, _)| net));
         }
-        let own =
-            module.defparams.iter().map(|(path, value)| (path.clone(), symbols.constant(value)));
+        let own = module.defparams.iter().map(|(path, value)| Override {
+            path: path.clone(),
+            value,
+            scope: symbols.parameters.clone(),
+        });
         let mut below: HashMap<Name, Overrides> = HashMap::new();
-        for (path, value) in own.chain(above).filter(|(path, _)| path.len() > 1) {
-            below.entry(path[0]).or_default().push((path[1..].to_vec(), value));
+        for mut given in own.chain(above).filter(|given| given.path.len() > 1) {
+            below.entry(given.path.remove(0)).or_default().push(given);
         }
         for instance in &module.instances {
             let overrides = instance
@@ -190,7 +209,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         instance: &'a Instance,
         symbols: &mut Symbols<'a>,
-        overrides: &Overrides,
+        overrides: &Overrides<'a>,
     ) -> Result<()> {
         let module = self
             .hierarchy
@@ -223,7 +242,7 @@ impl<'a> Elaborator<'a> {
         module: &'a Module,
         element: &Element<'a>,
         outer: &mut Symbols<'a>,
-        defparams: &Overrides,
+        defparams: &Overrides<'a>,
     ) -> Result<()> {
         self.hierarchy.check_structural(module)?;
         let (names, instance) = (outer.names, element.instance);
@@ -241,12 +260,12 @@ impl<'a> Elaborator<'a> {
             return Err(self.hierarchy.at(error, instance.span).help(help));
         }
         let settable: Vec<_> =
-            module.parameters.iter().filter(|p| !p.local).map(|p| p.name).collect();
+            module.parameters.iter().filter(|p| !p.kind.local).map(|p| p.name).collect();
         let parameter_names: Vec<_> = settable.iter().map(|&name| &names[name]).collect();
         let mut overrides = Overrides::new();
         for (index, given) in self.resolve(instance, &instance.parameters, &parameter_names)? {
-            overrides
-                .extend(given.value.iter().map(|v| (vec![settable[index]], outer.constant(v))));
+            let (path, scope) = (vec![settable[index]], outer.parameters.clone());
+            overrides.extend(given.value.as_ref().map(|value| Override { path, value, scope }));
         }
         overrides.extend(defparams.iter().cloned());
 
@@ -260,7 +279,12 @@ impl<'a> Elaborator<'a> {
             let pin = Pin { name: port_names[index], width, direction };
             let (nets, wrong_width) = self.connect(element, connection, pin, outer)?;
             if wrong_width.is_some() {
-                self.misfits.push((format!("{path}.{}", pin.name), connection.span));
+                self.width_mismatches.push((format!("{path}.{}", pin.name), connection.span));
+            }
+            if let (Some(_), Direction::Output, [only]) = (wrong_width, direction, &slices[..])
+                && only.signal.signed
+            {
+                self.extend_sign(connection, width, outer)?;
             }
             let places = slices.iter().flat_map(|s| s.positions.clone().map(move |bit| (s, bit)));
             for ((slice, position), outside) in places.zip(nets) {
@@ -286,17 +310,38 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }
-        let first_cell = self.netlist.cells.len();
+        let (first_cell, first_block) = (self.netlist.cells.len(), self.leaves.block_count());
         self.fill(module, &mut inner, overrides)?;
         if module.is_cell_model {
-            let enclosure = Enclosure { first_cell, inputs };
+            self.leaves.put_blocks_within(first_block, self.netlist.cells.len());
+            let enclosure = Enclosure { first_cell, inputs, within: None };
             self.netlist.enclose(enclosure, &path, &names[module.name], shell, instance.span);
         }
         Ok(())
     }
 
+    /// Drives the bits of `connection` that lie above a signed output of `width` bits.
+    fn extend_sign(
+        &mut self,
+        connection: &Connection,
+        width: usize,
+        outer: &mut Symbols,
+    ) -> Result<()> {
+        let Some(value) = &connection.value else { return Ok(()) };
+        let nets = outer.nets(value, &mut self.netlist).map_err(self.at(connection.span))?;
+        for &net in nets.iter().skip(width) {
+            self.drive(
+                net,
+                Bit::Driven(Function::Variable(nets[width - 1])),
+                "assign",
+                connection.span,
+            );
+        }
+        Ok(())
+    }
+
     /// Pairs each of `connections` with the index of its port among `ports`.
-    pub fn resolve<'c>(
+    fn resolve<'c>(
         &self,
         instance: &Instance,
         connections: &'c [Connection],
@@ -331,7 +376,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The nets on one pin of `element`, and the connection's width where that does not fit.
-    pub fn connect(
+    fn connect(
         &mut self,
         element: &Element,
         connection: &Connection,
@@ -395,17 +440,47 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Places an error at `span`.
-    pub fn at(&self, span: Span) -> impl Fn(Diagnostic) -> Diagnostic + use<'a> {
+    fn at(&self, span: Span) -> impl Fn(Diagnostic) -> Diagnostic + use<'a> {
         let hierarchy = self.hierarchy;
         move |error| hierarchy.at(error, span)
     }
 }
 
+/// A parameter has its declared range and sign, or where it declares none, those of its value.
+fn parameter_value(
+    parameter: &Parameter,
+    given: Option<&Override>,
+    symbols: &Symbols,
+) -> Result<Constant> {
+    let (value, scope) =
+        given.map_or((&parameter.value, &symbols.parameters), |own| (own.value, &own.scope));
+    let kind = &parameter.kind;
+    let range = kind.bounds.as_deref().map(|bounds| symbols.range(bounds)).transpose()?;
+    let width = range.map(|range| range.width() as usize);
+    let mut literal = match scope.evaluate(value, width.unwrap_or(0)) {
+        _ if kind.is_real => return Ok(Constant::Lacking(NoValue::Real)),
+        Ok(literal) => literal,
+        // It would be rounded to bits that a cell may use.
+        Err(NoValue::Real) if range.is_some() => {
+            return Ok(Constant::Lacking(NoValue::NotConstant));
+        }
+        Err(why) => return Ok(Constant::Lacking(why)),
+    };
+    if let Some(width) = width {
+        literal = literal.resized(width);
+    } else if literal.bits.is_empty() {
+        return Ok(Constant::Lacking(NoValue::NotConstant));
+    }
+    literal.signed = kind.signed || literal.signed && range.is_none();
+    let range = range.unwrap_or(BitRange { msb: literal.bits.len() as i64 - 1, lsb: 0 });
+    Ok(Constant::Bits(literal, range))
+}
+
 /// A port of a module, or a pin of a cell.
 #[derive(Clone, Copy)]
-pub(super) struct Pin<'p> {
-    pub name: &'p str,
+struct Pin<'p> {
+    name: &'p str,
     /// 0 stands for whatever is connected.
-    pub width: usize,
-    pub direction: Direction,
+    width: usize,
+    direction: Direction,
 }

@@ -3,81 +3,25 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
 
-use super::ast::{Instance, Module, Name};
-use super::bits::Bit;
-use super::definition::{Definition, Request, Terminal, define};
-use super::elaborate::{Elaborator, Element, Overrides, Pin};
-use super::hierarchy::Hierarchy;
-use super::symbols::Symbols;
-use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, warning};
+use super::{Elaborator, Element, Overrides, Pin};
+use crate::base::diagnostic::{Result, counted, error};
 use crate::base::input::Span;
-use crate::base::pattern::Pattern;
 use crate::design::cells::{Function, Library, OutputPin, Parameters};
-use crate::design::netlist::blocks::{self, Block};
-use crate::design::netlist::{Cell, Direction, NetId, Netlist, Role};
+use crate::design::netlist::blocks::{Block, Kind};
+use crate::design::netlist::modules::ast::{Expression, Instance};
+use crate::design::netlist::modules::bits::Bit;
+use crate::design::netlist::modules::constants::{Constants, NoValue};
+use crate::design::netlist::modules::defaults::Given;
+use crate::design::netlist::modules::definition::{Definition, Request, Terminal, define};
+use crate::design::netlist::modules::symbols::Symbols;
+use crate::design::netlist::{Cell, Direction, NetId, Role};
 
-/// All that an instance's [`Definition`] depends on: its class, each connection's port and
-/// whether it has a value, and its parameters.
-type Key = (Name, Vec<(Option<Name>, bool)>, Parameters);
-
-pub(super) struct Leaves<'a> {
-    library: &'a Library,
-    boundaries: Vec<Pattern>,
-    /// A memory of at most so many bits becomes flip-flops.
-    expands_up_to: u64,
-    definitions: FxHashMap<Key, Rc<Definition>>,
-    /// Whether each module is flattened, and is not a cell.
-    is_hierarchy: FxHashMap<Name, bool>,
-    /// They may be configured by tied pins, so they wait until all else is there.
-    blocks: Vec<Block>,
-    /// How many cells of each unknown class without outputs there are.
-    left_out: IndexMap<String, usize>,
-}
-
-impl<'a> Leaves<'a> {
-    pub fn new(library: &'a Library, boundaries: &[String], expands_up_to: u64) -> Self {
-        Self {
-            expands_up_to,
-            library,
-            boundaries: boundaries.iter().map(|text| Pattern::new(text)).collect(),
-            definitions: FxHashMap::default(),
-            is_hierarchy: FxHashMap::default(),
-            blocks: Vec::new(),
-            left_out: IndexMap::new(),
-        }
-    }
-
-    pub fn is_hierarchy(&mut self, module: &Module, hierarchy: &Hierarchy) -> bool {
-        if let Some(&known) = self.is_hierarchy.get(&module.name) {
-            return known;
-        }
-        let is_leaf = module.is_black_box()
-            || hierarchy.flip_flop(module).is_some()
-            || self.is_boundary(&hierarchy.names[module.name]);
-        self.is_hierarchy.insert(module.name, !is_leaf);
-        !is_leaf
-    }
-
-    fn is_boundary(&self, class: &str) -> bool {
-        self.boundaries.iter().any(|pattern| pattern.matches(class))
-    }
-
-    pub fn finish(self, netlist: &mut Netlist, warnings: &mut Vec<Diagnostic>) -> Result<()> {
-        if !self.left_out.is_empty() {
-            let count = counted(self.left_out.values().sum(), "cell");
-            let classes = first_few(self.left_out.keys());
-            warnings.push(warning!(
-                "left out {count} of unknown classes without signal outputs: {classes}"
-            ));
-        }
-        blocks::build(self.blocks, &self.boundaries, self.expands_up_to, netlist, warnings)
-    }
-}
+/// A cell's parameter is worked out at this width, which is that of the widest in any family.
+const PARAMETER_WIDTH: usize = 256;
 
 impl<'a> Elaborator<'a> {
-    pub fn add_leaf(
+    pub(super) fn add_leaf(
         &mut self,
         element: Element,
         symbols: &mut Symbols<'a>,
@@ -85,7 +29,9 @@ impl<'a> Elaborator<'a> {
     ) -> Result<()> {
         let instance = element.instance;
         let ports = instance.connections.iter().map(|each| (each.port, each.value.is_some()));
-        let key = (instance.of, ports.collect(), parameters(instance, symbols, defparams));
+        let parameters = parameters(instance, symbols, defparams, self.leaves.library)
+            .map_err(self.at(instance.span))?;
+        let key = (instance.of, ports.collect(), parameters);
         let definition = match self.leaves.definitions.get(&key) {
             Some(known) => known.clone(),
             None => {
@@ -104,7 +50,7 @@ impl<'a> Elaborator<'a> {
             }
         };
         match &*definition {
-            Definition::Cell { cell_type, terminals, implied_clock } => {
+            Definition::Cell { cell_type, terminals, implied_clock, given } => {
                 let mut pins =
                     vec![None; self.netlist.cell_types[*cell_type as usize].pin_names().count()];
                 if *implied_clock {
@@ -118,6 +64,12 @@ impl<'a> Elaborator<'a> {
                 };
                 let path = element.path.filter(|_| !instance.is_anonymous(symbols.names));
                 let name = path.map_or_else(|| driven().into(), String::into_boxed_str);
+                self.leaves.defaults.note(
+                    *given,
+                    &name,
+                    &symbols.names[instance.of],
+                    instance.span,
+                );
                 let (cell_type, pins, span) = (*cell_type, pins.into(), instance.span);
                 self.netlist.cells.push(Cell { name, cell_type, pins, role: Role::Whole, span });
             }
@@ -129,8 +81,19 @@ impl<'a> Elaborator<'a> {
                 }
                 let class = symbols.names[instance.of].to_owned();
                 let name = element.path.unwrap_or_else(|| symbols.prefix.clone() + &class);
+                if matches!(kind, Kind::Built(_)) && key.2.0.is_empty() {
+                    self.leaves.defaults.note(Given::NoParameters, &name, &class, instance.span);
+                }
                 let (kind, parameters, span) = (kind.clone(), key.2, instance.span);
-                self.leaves.blocks.push(Block { kind, class, name, pins, parameters, span });
+                self.leaves.blocks.push(Block {
+                    kind,
+                    class,
+                    name,
+                    pins,
+                    parameters,
+                    span,
+                    within: None,
+                });
             }
             Definition::LeftOut => {
                 *self.leaves.left_out.entry(symbols.names[instance.of].to_owned()).or_default() +=
@@ -166,7 +129,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Wires and constants are assignments. Logic is a cell of `class`.
-    pub fn drive(&mut self, net: NetId, bit: Bit, class: &str, span: Span) {
+    pub(super) fn drive(&mut self, net: NetId, bit: Bit, class: &str, span: Span) {
         let (function, enable) = match bit {
             Bit::X | Bit::Z => return,
             Bit::Driven(function) => (function, Function::Constant(true)),
@@ -177,14 +140,40 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-/// Those that are given by name. One by position is a gate's delay, or is known to a stub alone.
-fn parameters(instance: &Instance, symbols: &Symbols, defparams: &Overrides) -> Parameters {
-    let given = instance
-        .parameters
-        .iter()
-        .filter_map(|each| Some((each.port?, symbols.constant(each.value.as_ref()?))));
-    let all = given.chain(defparams.iter().map(|(path, value)| (path[0], value.clone())));
-    let known = all
-        .filter_map(|(name, value)| Some((symbols.names[name].to_owned(), value?.to_parameter())));
-    Parameters(known.collect())
+/// One by position is a gate's delay, unless the cell is a built-in one that has parameters.
+fn parameters(
+    instance: &Instance,
+    symbols: &Symbols,
+    defparams: &Overrides,
+    library: &Library,
+) -> Result<Parameters> {
+    let mut all = Vec::new();
+    let mut add = |name: &str, value: &Expression, scope: &Constants| {
+        let is_plain = |own: &Expression| matches!(own, Expression::Literal(own) if !own.signed || own.integer() >= Some(0));
+        match scope.evaluate(value, if is_plain(value) { 0 } else { PARAMETER_WIDTH }) {
+            Ok(literal) => all.push((name.to_owned(), literal.to_parameter())),
+            Err(NoValue::Real) => {}
+            Err(why) => return Err(why),
+        }
+        Ok(())
+    };
+    for (position, given) in instance.parameters.iter().enumerate() {
+        let Some(value) = &given.value else { continue };
+        let class = &symbols.names[instance.of];
+        match (given.port, position) {
+            (Some(name), _) => add(&symbols.names[name], value, &symbols.parameters)?,
+            (None, _) => match (&library.parameters_of(class).names[..], position) {
+                ([], _) => {}
+                ([only], 0) => add(only, value, &symbols.parameters)?,
+                ([first, ..], _) => {
+                    return Err(error!("the order of `{class}`'s parameters is not known")
+                        .help(format!("give them by name, as in `#(.{first}(…))`")));
+                }
+            },
+        }
+    }
+    for given in defparams {
+        add(&symbols.names[given.path[0]], given.value, &given.scope)?;
+    }
+    Ok(Parameters(all))
 }
