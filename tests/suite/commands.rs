@@ -170,7 +170,7 @@ fn damaged_results_are_refused_and_unfinished_ones_are_read() {
     let mut undrawable = description.clone();
     undrawable["plan"]["sites"][1]["range"] = json!(0);
     sandbox.write("exported/results.json", undrawable.to_string());
-    assert!(sandbox.ends(1, "report exported", &[]).1.contains("does not add up"));
+    assert!(sandbox.ends(1, "report exported", &[]).1.contains("`plan.sites"));
 
     sandbox.write("exported/results.json", description.to_string());
     let (first, warning) = sandbox.ends(0, "export exported", &[]);

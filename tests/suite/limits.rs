@@ -193,8 +193,8 @@ fn counts_in_results() {
     let sound = sandbox.read_json("results/results.json");
     for (key, count, cause) in [
         ("/records/count", u64::MAX, "it has 10 records"),
-        ("/plan/max_faults", u64::MAX, "does not add up"),
-        ("/plan/cycles", u32::MAX.into(), "does not add up"),
+        ("/plan/max_faults", u64::MAX, "`plan.max_faults`"),
+        ("/plan/cycles", u32::MAX.into(), "`plan.cycles`"),
     ] {
         let mut description = sound.clone();
         *description.pointer_mut(key).unwrap() = count.into();

@@ -39,7 +39,7 @@ fn xilinx_block_rams_of_every_width_match_the_rtl_that_yosys_maps_to_them() {
         body += &format!(
             "(* ram_style = \"block\" *) reg [{width}-1:0] ram{number} [0:2**{address_bits}-1];
              initial for (i = 0; i <= {address_bits}; i = i + 1)
-               {{ram{number}[2**i % 2**{address_bits}], ram{number}[2**{address_bits}-1 - 2**i % 2**{address_bits}]}} = {{5{{(i + 1) * 32'h9e3779b9}}}};
+               {{ram{number}[2**i % 2**{address_bits}], ram{number}[2**{address_bits}-1 - 2**i % 2**{address_bits}]}} = {{5{{(i + 32'd1) * 32'h9e3779b9}}}};
              always @(posedge clk) if (in[6]) ram{number}[{written}] <= in[71:8];
              always @(posedge clk) if (in[7]) out[{outputs} +: {width}] <= ram{number}[{read}];\n"
         );

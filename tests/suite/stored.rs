@@ -114,16 +114,16 @@ fn the_harness_verifies_and_is_collected_from_live_and_from_its_capture() {
 
 #[test]
 fn a_newer_version_is_refused_by_name_and_left_as_it_is() {
-    let (toml, json) = (["version = 1", "version = 2"], ["\"version\": 1", "\"version\": 2"]);
-    let protocol = ["\"protocol_version\": 1", "\"protocol_version\": 3"];
+    let (toml, json) = (["version = 1", "version = 99"], ["\"version\": 1", "\"version\": 99"]);
+    let protocol = ["\"protocol_version\": 1", "\"protocol_version\": 99"];
     let resume = "run campaign.toml --resume --out results/flip";
     for (file, [old, new], line, cause) in [
-        ("campaign.toml", toml, "run campaign.toml", "campaign.toml has format version 2"),
-        ("results/flip/results.json", json, "export results/flip", "json has format version 2"),
-        ("results/flip/results.json", json, "report results/flip", "json has format version 2"),
-        ("results/flip/campaign.toml", toml, resume, "campaign.toml has format version 2"),
-        ("harness/manifest.json", json, "board harness", "manifest.json has format version 2"),
-        ("harness/manifest.json", protocol, "board harness", "protocol version 3"),
+        ("campaign.toml", toml, "run campaign.toml", "campaign.toml has format version 99"),
+        ("results/flip/results.json", json, "export results/flip", "json has format version 99"),
+        ("results/flip/results.json", json, "report results/flip", "json has format version 99"),
+        ("results/flip/campaign.toml", toml, resume, "campaign.toml has format version 99"),
+        ("harness/manifest.json", json, "board harness", "manifest.json has format version 99"),
+        ("harness/manifest.json", protocol, "board harness", "protocol version 99"),
     ] {
         let sandbox = first_version();
         sandbox.edit(file, old, new);
@@ -135,7 +135,7 @@ fn a_newer_version_is_refused_by_name_and_left_as_it_is() {
     let sandbox = first_version();
     sandbox.edit("results/flip/results.json", json[0], json[1]);
     std::fs::remove_file(sandbox.path("results/flip/records.bin")).unwrap();
-    assert!(sandbox.ends(1, resume, &[]).1.contains("format version 2"));
+    assert!(sandbox.ends(1, resume, &[]).1.contains("format version 99"));
 }
 
 #[test]

@@ -40,7 +40,7 @@ impl Results {
         if let Some(field) = description.plan.impossible_field() {
             return Err(damaged(
                 &folder.join(FOLDER.marker),
-                format!("no campaign has its `plan.{field}`"),
+                format!("its `plan.{field}` has an impossible value"),
             ));
         }
         let Description { report, records: seal, .. } = description;
