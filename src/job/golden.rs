@@ -18,6 +18,15 @@ impl Job {
         let golden = record(&self.circuit, &self.workload, observer)?;
         Ok(self.golden.get_or_init(|| golden))
     }
+
+    /// The golden run, after warning of what in it makes the workload doubtful.
+    pub(super) fn checked_golden(&self, observer: &dyn Observer) -> Result<&Golden> {
+        let golden = self.golden(observer)?;
+        let doubts = self.workload.doubts(&self.circuit, &golden.outputs);
+        self.plan.doubts.add(doubts.inspect(|doubt| observer.warning(doubt)));
+        self.refuse_if_strict(&self.plan.doubts.to_vec())?;
+        Ok(golden)
+    }
 }
 
 pub(super) fn record(

@@ -88,7 +88,7 @@ impl Job {
         observer: &dyn Observer,
     ) -> Result<NativeEngine<'_>> {
         self.require_sites()?;
-        let golden = self.golden(observer)?;
+        let golden = self.checked_golden(observer)?;
         let engine = NativeEngine::new(&self.circuit, &self.workload, &self.plan, golden, path)?
             .with_timing(self.timing.as_ref());
         Ok(engine)

@@ -89,7 +89,7 @@ impl Writer {
                 addresses.extend(self.bus(address_bits));
             }
             let byte = self.random.random_range(1..=width.min(12)).max(width / 4);
-            let bytes: Vec<_> = (0..width.div_ceil(byte)).map(|_| self.enable()).collect();
+            let bytes: Vec<_> = (0..usize::div_ceil(width, byte)).map(|_| self.enable()).collect();
             enables.extend((0..width).map(|bit| bytes[bit / byte].clone()));
         }
         let [values, read_at] = [writers * width, readers * address_bits].map(|own| self.bus(own));

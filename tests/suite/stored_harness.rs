@@ -19,8 +19,10 @@ fn a_harness_with_block_ram_is_collected_from_live_and_from_its_capture_of_outco
     assert_has_rows(&sandbox.exported(&format!("{collect} --outcomes"), &[&board.port]), &rows);
     let native = sandbox.json("run harness --faults 1300", &[]);
     for line in ["collect harness --from tallies.bin", "collect harness --tally --port {}"] {
-        let tallied = sandbox
-            .json(&format!("{line} --faults 1300"), &[&board.port][..line.matches("{}").count()]);
+        let tallied = sandbox.json(
+            &format!("{line} --faults 1300"),
+            &[board.port.as_str()][..line.matches("{}").count()],
+        );
         assert_eq!(tallied["failure_probability"], native["failure_probability"]);
     }
     let resume = format!("{collect} --outcomes --faults 1300 --resume --out results/outcomes");

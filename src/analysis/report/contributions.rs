@@ -26,7 +26,7 @@ pub(super) fn grouped<'a, Names: IntoIterator<Item = &'a str>>(
     groups
 }
 
-fn of_memories<'a>(study: &'a Study, name: fn(&InMemory) -> &str) -> IndexMap<&'a str, Group> {
+fn of_memories(study: &Study, name: fn(&InMemory) -> &str) -> IndexMap<&str, Group> {
     grouped(study, |site| site.memory.as_deref().map(name))
 }
 

@@ -142,6 +142,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
     Ok(study)
 }
 
+#[expect(clippy::large_enum_variant, reason = "there is only one for each file")]
 enum Runs {
     Rows {
         cycle: Column,

@@ -8,9 +8,9 @@ use clap::Args;
 use sabot::{Board, Job, RangeDecoder, Reporting};
 
 use crate::flags::{CampaignFlags, destination};
+use crate::form_flags::FormFlags;
 use crate::numbers::number;
 use crate::overrides::set;
-use crate::form_flags::FormFlags;
 use crate::terminal::Terminal;
 
 /// Write the harness: synthesisable Verilog, its manifest, and what a board needs

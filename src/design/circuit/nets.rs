@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::inputs::Inputs;
 use super::wiring::{Driver, Wiring};
-use super::{CellOutput, ClockSignal, Node, NodeId, State};
+use super::{CellOutput, Node, NodeId, State};
 use crate::base::diagnostic::{Diagnostic, Result, counted, error, first_few, warning};
 use crate::design::cells::{FIRST_TABLE_BIT, Function, Operator, STORED};
 use crate::design::netlist::{NetId, Netlist};

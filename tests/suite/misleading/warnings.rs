@@ -123,7 +123,7 @@ fn latent_faults_alone_are_named_and_give_no_mtbf() {
         let run =
             format!("run t.v --model seu --weights w.csv --cycles 8 {sampling} --out r --force");
         let found = sandbox.json(&run, &[]);
-        assert!(matches!(counts(&found), [0, 1.., 0]));
+        assert!(matches!(counts(&found), [0, (1..), 0]));
         let predicted = sandbox.json("predict r", &[]);
         for found in [&found, &predicted] {
             assert_says(&warnings(found), "they are in `kept`");
