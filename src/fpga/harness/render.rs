@@ -170,16 +170,6 @@ fn environment() -> Environment<'static> {
     let mut environment = templates::environment();
     let modules = MODULES.iter().map(|&(_, name, template)| (name, template));
     for (name, template) in PARTS.into_iter().flatten().copied().chain(modules) {
-        let template: &str = ["", "lanes/", "memories/"]
-            .iter()
-            .flat_map(|d| {
-                [".j2", ""].map(|e| {
-                    std::fs::read_to_string(format!("/tmp/wt/harness/hdl-templates/{d}{name}{e}"))
-                })
-            })
-            .flatten()
-            .next()
-            .map_or(template, |t| t.leak()); // DEVHACK
         environment.add_template(name, template).expect("the templates are tested");
     }
     environment
