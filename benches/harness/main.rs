@@ -1,18 +1,33 @@
 //! The harness's area, speed and timing, beside the figures of Armelin, Naviner and d'Amore (2018).
-//! All are counts or a tool's own analysis, so none depends on the machine. It fails if a target
-//! is missed. `docs/performance.md` gives the method.
+//! All but the native engine's rates are counts or a tool's own analysis, and do not depend on the
+//! machine. It fails if a target is missed. `docs/performance.md` gives the method.
 
 mod area;
 #[path = "../support/mod.rs"]
 mod support;
 mod throughput;
 
-use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use serde_json::Value;
+use support::soc::{CaseAttributes, lay_out};
 
 const COUNTER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/netlists/counter8");
+
+const SOC_FORM: &str = "--board ulx3s --start checkpoint --lanes 2";
+
+type Measure = fn(&mut Bench);
+
+/// Each can be run alone, by its name. The last two take most of the time.
+const PARTS: [(&str, Measure); 7] = [
+    ("tiles", area::of_the_counter),
+    ("counter", throughput::of_the_counter),
+    ("upsets", throughput::of_upsets),
+    ("soc", throughput::of_the_soc),
+    ("counter-hx8k", counter_on_the_hx8k),
+    ("s5378-hx8k", s5378_on_the_hx8k),
+    ("soc-ulx3s", soc_on_the_ulx3s),
+];
 
 /// A scratch folder, and whether every target so far has been met.
 struct Bench {
@@ -50,6 +65,13 @@ impl Bench {
         self.has_missed |= !is_met;
     }
 
+    /// Returns the path of the reference SoC's campaign, with 8 KiB of RAM.
+    fn lay_out_soc(&self) -> Option<&'static str> {
+        let folder = self.folder.path().join("soc");
+        lay_out(shared("reference/soc")?, folder, 8, CaseAttributes::Removed).unwrap();
+        Some("soc/campaign.toml")
+    }
+
     /// Returns how many cells of one kind are in use, the divider and the design's MHz.
     fn build(&self, design: &str, flags: &str, kind: &str) -> (u64, u64, f64) {
         self.generate(design, flags);
@@ -61,40 +83,45 @@ impl Bench {
     }
 }
 
-fn main() -> ExitCode {
-    let mut bench = Bench { folder: tempfile::tempdir().unwrap(), has_missed: false };
+fn main() -> anyhow::Result<ExitCode> {
+    let names = PARTS.map(|(name, _)| name);
+    let chosen: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    for name in &chosen {
+        anyhow::ensure!(names.contains(&&**name), "`{name}` is none of {}", names.join(", "));
+    }
+    let mut bench = Bench { folder: tempfile::tempdir()?, has_missed: false };
     println!("Tiles are an estimate: flip-flops plus LUTs after Yosys's `synth -lut 3`.\n");
     bench.row("", "sabot", "paper", Some(("target", true)));
-    area::of_the_counter(&mut bench);
-    throughput::of_the_counter(&mut bench);
+    for (name, measure) in PARTS {
+        if chosen.is_empty() || chosen.iter().any(|own| own == name) {
+            measure(&mut bench);
+        }
+    }
+    Ok(if bench.has_missed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
 
+/// A path in the folder that `SABOT_SHARED` names. Without that folder, it says what is skipped.
+fn shared(path: &str) -> Option<String> {
+    if std::env::var_os("SABOT_SHARED").is_none_or(|folder| folder.is_empty()) {
+        println!("SKIPPED {path}: SABOT_SHARED is not set");
+        return None;
+    }
+    Some(support::shared(path).unwrap().display().to_string())
+}
+
+fn counter_on_the_hx8k(bench: &mut Bench) {
     for start in ["replay", "checkpoint"] {
         let flags = format!("--board hx8k-breakout --clock-hz 40000000 --start {start} --lanes 1");
         let (cells, divider, mhz) = bench.build(COUNTER, &flags, "ICESTORM_LC");
-        bench.row(&format!("counter on the HX8K, {start}, logic cells"), cells, "", None);
+        let what = format!("counter on the HX8K, {start}");
+        bench.row(&format!("{what}, logic cells"), cells, "", None);
         let target = Some(("40 or more", divider == 1 && mhz >= 40.0));
-        bench.row(
-            &format!("counter on the HX8K, {start}, MHz reached"),
-            format!("{mhz:.1}"),
-            "40",
-            target,
-        );
+        bench.row(&format!("{what}, MHz reached"), format!("{mhz:.1}"), "40", target);
     }
-
-    match std::env::var_os("SABOT_SHARED").filter(|folder| !folder.is_empty()) {
-        Some(shared) => {
-            let shared = Path::new(&shared).canonicalize().unwrap();
-            throughput::of_upsets(&mut bench, &shared);
-            s5378(&mut bench, &shared.join("corpus/iscas89/s5378.bench"));
-            throughput::of_the_soc(&mut bench, &shared);
-        }
-        None => println!("SKIPPED the corpus's circuits and the SoC: SABOT_SHARED is not set"),
-    }
-    if bench.has_missed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
-fn s5378(bench: &mut Bench, netlist: &Path) {
-    let netlist = netlist.display().to_string();
+fn s5378_on_the_hx8k(bench: &mut Bench) {
+    let Some(netlist) = shared("corpus/iscas89/s5378.bench") else { return };
     // Unequal weights, so that it needs a range decoder.
     bench.write("weights.csv", "class,weight\nDFF,34\nNOT,20\nNOR,18\nOR,22\n");
     area::of_each_decoder(bench, &netlist);
@@ -108,4 +135,12 @@ fn s5378(bench: &mut Bench, netlist: &Path) {
     bench.row("s5378 on the HX8K, logic cells", cells, "", Some(("7680 or fewer", cells <= 7680)));
     bench.row("s5378 on the HX8K, MHz reached", format!("{mhz:.1}"), "", None);
     bench.row("s5378 on the HX8K, divider of its 12 MHz", divider, "", None);
+}
+
+fn soc_on_the_ulx3s(bench: &mut Bench) {
+    let Some(soc) = bench.lay_out_soc() else { return };
+    let (cells, divider, mhz) = bench.build(soc, SOC_FORM, "TRELLIS_COMB");
+    bench.row("SoC in two lanes on the ULX3S, logic cells", cells, "", None);
+    let target = Some(("25 or more", divider == 1 && mhz >= 25.0));
+    bench.row("SoC in two lanes on the ULX3S, MHz reached", format!("{mhz:.1}"), "", target);
 }

@@ -1,14 +1,16 @@
 //! Faults a second, counted in simulated clock cycles.
 
-use std::path::Path;
-
-use super::{Bench, COUNTER};
-use crate::support::soc::{CaseAttributes, lay_out};
+use super::{Bench, COUNTER, SOC_FORM, shared};
+use crate::support::timed;
 
 const CLOCK_HZ: f64 = 40e6;
 /// The mean cycles for which an upset is live, from a separate simulator, over 1,024 random cycles.
 const LIVE_CYCLES: [(&str, f64); 2] = [("itc99/b14", 10.7), ("iscas89/s5378", 1.5)];
-const SOC_FAULTS: u64 = 96;
+const NATIVE_FAULTS: u64 = 4_000_000;
+const SOC_CLOCK_HZ: f64 = 25e6;
+/// `collect --check` holds each of so many against the native engine.
+const SOC_FAULTS: u64 = 256;
+const SOC_NATIVE_FAULTS: u64 = 20_000;
 
 impl Bench {
     /// The clocks for each fault of a harness that starts by itself, from its reset to its last stop bit.
@@ -34,6 +36,15 @@ impl Bench {
         assert!(["faults", "failure", "latent"].iter().all(|count| sent[count] == native[count]));
         clocks / faults as f64
     }
+
+    /// Times the last harness's campaign on one thread of the native engine, as a whole process.
+    fn beside_native(&mut self, name: &str, harness_rate: f64, faults: u64) {
+        let line = format!("run harness --threads 1 --faults {faults}");
+        let rate = faults as f64 / timed(|| Ok(self.json(&line))).unwrap();
+        self.row(&format!("{name}, native faults a second, one thread"), rate as u64, "", None);
+        let ratio = format!("{:.2}", harness_rate / rate);
+        self.row(&format!("{name}, speed of the harness over that"), ratio, "", None);
+    }
 }
 
 pub fn of_the_counter(bench: &mut Bench) {
@@ -48,41 +59,39 @@ pub fn of_the_counter(bench: &mut Bench) {
         let words = format!("{target} or more");
         let target = Some((words.as_str(), rate >= target));
         bench.row(&format!("counter, faults a second, {start}, {report}"), rate, "500", target);
+        if (start, report) == ("checkpoint", "tally") {
+            bench.beside_native("counter", rate as f64, NATIVE_FAULTS);
+        }
     }
 }
 
-pub fn of_upsets(bench: &mut Bench, shared: &Path) {
-    let clocks = |bench: &Bench, name: &str, lanes: u32, faults| {
-        let netlist = shared.join(format!("corpus/{name}.bench")).display().to_string();
+pub fn of_upsets(bench: &mut Bench) {
+    let clocks = |bench: &Bench, netlist: &str, lanes: u32, faults| {
         let flags = format!("--model seu --cycles 1024 --start checkpoint --lanes {lanes}");
-        bench.clocks_per_fault(&netlist, &flags, "tally", faults)
+        bench.clocks_per_fault(netlist, &flags, "tally", faults)
     };
     for (name, live) in LIVE_CYCLES {
-        let (found, words) = (clocks(bench, name, 1, 40_960), format!("{} or fewer", live + 12.0));
+        let Some(netlist) = shared(&format!("corpus/{name}.bench")) else { return };
+        let (found, words) =
+            (clocks(bench, &netlist, 1, 40_960), format!("{} or fewer", live + 12.0));
         let target = Some((words.as_str(), found <= live + 12.0));
-        bench.row(
-            &format!("{name}, clocks for an upset in one lane"),
-            format!("{found:.1}"),
-            "",
-            target,
-        );
+        let what = format!("{name}, clocks for an upset in one lane");
+        bench.row(&what, format!("{found:.1}"), "", target);
+        bench.beside_native(name, CLOCK_HZ / found, NATIVE_FAULTS);
     }
-    let [one, four] = [1, 4].map(|lanes| clocks(bench, "itc99/b13", lanes, 10_240));
+    let Some(netlist) = shared("corpus/itc99/b13.bench") else { return };
+    let [one, four] = [1, 4].map(|lanes| clocks(bench, &netlist, lanes, 10_240));
     bench.row("itc99/b13, clocks for an upset in one lane", format!("{one:.1}"), "", None);
+    bench.row("itc99/b13, clocks for an upset in four lanes", format!("{four:.1}"), "", None);
     let target = Some(("3.5 or more", one / four >= 3.5));
     bench.row("itc99/b13, speed of four lanes over one", format!("{:.2}", one / four), "", target);
+    bench.beside_native("itc99/b13", CLOCK_HZ / four, NATIVE_FAULTS);
 }
 
-pub fn of_the_soc(bench: &mut Bench, shared: &Path) {
-    let folder = bench.folder.path().join("soc");
-    lay_out(shared.join("reference/soc"), folder, 8, CaseAttributes::Removed).unwrap();
-    let flags = "--board ulx3s --start checkpoint --lanes 2";
-    let (cells, divider, mhz) = bench.build("soc/campaign.toml", flags, "TRELLIS_COMB");
-    bench.row("SoC in two lanes on the ULX3S, logic cells", cells, "", None);
-    let target = Some(("25 or more", divider == 1 && mhz >= 25.0));
-    bench.row("SoC in two lanes on the ULX3S, MHz reached", format!("{mhz:.1}"), "", target);
-
+pub fn of_the_soc(bench: &mut Bench) {
+    let Some(soc) = bench.lay_out_soc() else { return };
     // The line takes no part in runs this long, so the clocks are the same at any rate.
-    let clocks = bench.clocks_per_fault("soc/campaign.toml", flags, "records", SOC_FAULTS);
-    bench.row("SoC in two lanes, faults a second at 25 MHz", (25e6 / clocks) as u64, "", None);
+    let rate = SOC_CLOCK_HZ / bench.clocks_per_fault(soc, SOC_FORM, "records", SOC_FAULTS);
+    bench.row("SoC in two lanes, faults a second at 25 MHz", rate as u64, "", None);
+    bench.beside_native("SoC", rate, SOC_NATIVE_FAULTS);
 }
