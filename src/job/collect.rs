@@ -11,11 +11,11 @@ use super::cross_check::{Checked, Filled, Reference};
 use crate::base::diagnostic::{FileContext, Result, error, first_few, note, warning};
 use crate::campaign::{Campaign, Reporting, Sampling, Time};
 use crate::fpga::harness::Harness;
-use crate::fpga::link::{Capture, Collector, SerialLine};
+use crate::fpga::link::{Capture, Collector, SerialLine, check_can_report};
 use crate::plan::stream::MAX_FAULTS;
 use crate::plan::{Plan, Shard};
 use crate::results::destination::{Archive, Destination, damaged};
-use crate::results::estimate::{Summary, Tally};
+use crate::results::estimate::Summary;
 use crate::results::folder::{self, ResultsTarget};
 use crate::results::observer::Observer;
 use crate::results::record::Record;
@@ -105,7 +105,7 @@ impl Harness {
         }
         let (mut report, mut captured) = (options.report, 0);
         if let BoardSource::Capture(path) = &options.source {
-            (report, captured) = Capture::survey(path, self.manifest.peer(&plan))?;
+            (report, captured) = Capture::scan(path, self.manifest.peer(&plan))?;
             // Where a capture ends has nothing to do with the outcomes, so it is a fair sample.
             if matches!(plan.sampling, Sampling::Count(count) if captured < count) {
                 let (have, all) = (HumanCount(captured), HumanCount(plan.max_faults));
@@ -213,19 +213,6 @@ impl Harness {
         }
         Ok(Job { plan: plan.clone(), ..job })
     }
-}
-
-pub(super) fn check_can_report(plan: &Plan, report: Reporting) -> Result<()> {
-    let cause = match report {
-        Reporting::Tally if !Tally::can_take_totals(plan) => {
-            "this campaign counts more than the three outcomes of a board's tally"
-        }
-        Reporting::Outcomes if !plan.needs_only_outcomes() => {
-            "this campaign needs the cycles of mismatches, alarms or `done`, which outcomes lack"
-        }
-        _ => return Ok(()),
-    };
-    Err(error!("{cause}").help("have the board send records"))
 }
 
 /// Changes what a host can change without a rebuild.

@@ -2,12 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Job, collect};
+use super::Job;
 use crate::base::diagnostic::Result;
 use crate::campaign::{Campaign, Sampling};
 use crate::engine::native::NativeEngine;
 use crate::fpga::board::Board;
-use crate::fpga::harness::{self, Generated, Harness, Planner, Sample, Subject};
+use crate::fpga::harness::{
+    self, DesignUnderTest, Generated, Harness, NativeSpeed, Planner, Sample,
+};
+use crate::fpga::link::check_can_report;
 use crate::plan::Plan;
 use crate::results::destination::{Archive, Destination};
 use crate::results::observer::Observer;
@@ -52,27 +55,27 @@ impl Job {
         let destination = &Destination { resume: false, ..destination.clone() };
         destination.check(&harness::FOLDER)?;
         let self_start = campaign.harness.self_start;
-        self_start.iter().try_for_each(|&report| collect::check_can_report(&self.plan, report))?;
+        self_start.iter().try_for_each(|&report| check_can_report(&self.plan, report))?;
         self.require_sites()?;
-        let planner = Planner::new(self.subject(), &self.plan, campaign, board)?;
-        let (sample, native_rate) = self.sample(observer)?;
+        let planner = Planner::new(self.dut(), &self.plan, campaign, board)?;
+        let (sample, native) = self.sample(observer)?;
         let (form, archive) = (planner.choose(&sample), self.archive(campaign)?);
         let harness =
-            Generated::new(&self.subject(), &self.plan, campaign, (board, form), archive.digest())?;
+            Generated::new(&self.dut(), &self.plan, campaign, (board, form), archive.digest())?;
         harness
             .warnings
             .iter()
-            .chain(&planner.doubt(form))
+            .chain(&planner.fit_warning(form))
             .for_each(|warning| observer.warning(warning));
         self.refuse_if_strict(&harness.warnings)?;
         let harness = harness.write(destination, &archive)?;
-        planner.describe(form, &sample, native_rate).iter().for_each(|line| observer.status(line));
+        planner.describe(form, &sample, native).iter().for_each(|line| observer.status(line));
         Ok(harness)
     }
 
     /// Runs some faults natively, to learn how long they last, and how many this machine runs a second.
-    fn sample(&self, observer: &dyn Observer) -> Result<(Sample, f64)> {
-        // The form must not hang on the seed or the count, which a collector may change.
+    fn sample(&self, observer: &dyn Observer) -> Result<(Sample, NativeSpeed)> {
+        // The form must not depend on the seed or the count, which a collector may change.
         let mut plan = Plan { seed: 0, ..self.plan.clone() };
         if plan.sampling != Sampling::Listed {
             (plan.sampling, plan.max_faults) = (Sampling::Count(MOST_TIMED), MOST_TIMED);
@@ -88,9 +91,9 @@ impl Job {
             let records = engine.run(0..count, &|_| ())?;
             let (taken, first) =
                 (began.elapsed(), sample.unwrap_or_else(|| Sample::of(&plan, &records)));
-            // The engine is the faster for many faults at once.
+            // The engine runs many faults at once faster than few.
             if taken > LONG_ENOUGH || count >= plan.max_faults.min(self.plan.max_faults) {
-                return Ok((first, count as f64 / taken.as_secs_f64().max(1e-9)));
+                return Ok((first, NativeSpeed { faults: count, taken }));
             }
             (count, sample) = ((8 * count).min(plan.max_faults), Some(first));
         }
@@ -100,13 +103,13 @@ impl Job {
     pub(super) fn harness(&self) -> Result<Generated> {
         self.require_sites()?;
         let campaign = self.harness_campaign();
-        let form = Planner::new(self.subject(), &self.plan, &campaign, None)?.least;
+        let form = Planner::new(self.dut(), &self.plan, &campaign, None)?.smallest;
         let digest = self.archive(&campaign)?.digest();
-        Generated::new(&self.subject(), &self.plan, &campaign, (None, form), digest)
+        Generated::new(&self.dut(), &self.plan, &campaign, (None, form), digest)
     }
 
-    fn subject(&self) -> Subject<'_> {
-        Subject {
+    fn dut(&self) -> DesignUnderTest<'_> {
+        DesignUnderTest {
             circuit: &self.circuit,
             workload: &self.workload,
             cells: self.timing.as_ref().map(|timing| &timing.cells),

@@ -1,5 +1,7 @@
 //! Three other tools accept the harness, in each of its forms.
 
+use std::collections::BTreeSet;
+
 use crate::support::{COUNTER, Sandbox, assert_same_lines, design};
 
 /// Generates a harness, and holds it to Verilator's lint, to Verilog-2005 and to synthesis.
@@ -51,6 +53,28 @@ fn the_templates_have_short_lines_and_a_signal_on_each_line_of_a_port_map() {
             assert!(line.len() <= 120 && !line.contains("), ."), "{}: {line}", path.display());
         }
     }
+}
+
+#[test]
+fn the_header_of_each_module_with_a_clock_says_who_waits() {
+    let (sandbox, rams) = (Sandbox::new(), design("block_rams.v"));
+    let mut seen = BTreeSet::new();
+    for (design, flags) in [
+        (COUNTER, "--model set --width 1ns"),
+        (COUNTER, "--exhaustive"),
+        (&rams, "--model mbu --rate 0.1 --expand-memories 0 --start checkpoint --lanes 2"),
+    ] {
+        sandbox
+            .sabot(&format!("generate {{}} {flags} --cycles 9 --out harness --force"), &[design]);
+        for file in sandbox.read_json("harness/manifest.json")["files"].as_array().unwrap() {
+            let file = file.as_str().unwrap();
+            let text = sandbox.read(&format!("harness/{file}"));
+            let (header, body) = text.split_once("\nmodule ").unwrap();
+            assert!(header.contains(" wait") || !body.contains("clk_i"), "{file}: {header}");
+            seen.insert(file.to_owned());
+        }
+    }
+    assert!(seen.len() > 35, "{seen:?}");
 }
 
 #[test]

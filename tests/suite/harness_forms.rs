@@ -183,6 +183,17 @@ fn lut_faults_beside_rams() {
 }
 
 #[test]
+fn upsets_in_rams_of_odd_shapes_in_three_lanes() {
+    let flags = "--cycles 40 --expand-memories 0 --model seu --faults 1500";
+    let form = "--checkpoint-every 4 --lanes 3";
+    let records = collected(&Sandbox::new(), &design("odd_memories.v"), flags, form);
+    assert_has(&records, "failure latent masked");
+    for memory in ["bits[", "wide[", "single[", "slow["] {
+        assert!(records.lines().any(|row| row.starts_with(memory) && row.contains(",failure,")));
+    }
+}
+
+#[test]
 fn rams_on_both_edges_of_the_clock_are_loaded_from_logic_for_a_fault_list() {
     let sandbox = Sandbox::new();
     let flags = "--cycles 50 --expand-memories 0 --model seu";

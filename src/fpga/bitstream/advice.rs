@@ -2,10 +2,10 @@
 
 use indicatif::HumanCount;
 
-use super::{CellUsage, ClockRate};
+use super::report::{CellUsage, ClockRate};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::fpga::board::{Board, MAX_DIVIDER};
-use crate::fpga::harness::{Manifest, OTHERWISE};
+use crate::fpga::harness::{Manifest, OTHER_WAYS_TO_RUN};
 
 /// Placing and routing start to fail at about this share of a device's logic.
 const CROWDED: f64 = 0.9;
@@ -56,7 +56,7 @@ fn too_large(usage: &CellUsage, manifest: &Manifest, board: &Board) -> Diagnosti
         "the harness does not fit the {}'s {}: it needs {used} of {available} {}",
         board.name, board.device, usage.kind
     )
-    .help(format!("{advice}\n{OTHERWISE}"))
+    .help(format!("{advice}\n{OTHER_WAYS_TO_RUN}"))
 }
 
 /// `needed` is the divider that the design would meet timing with.

@@ -18,9 +18,8 @@ use crate::results::observer::Observer;
 pub use program::ProgramOptions;
 use report::Routed;
 pub use report::{BuildReport, CellUsage, ClockRate};
-use tools::Tool;
+use tools::{FOLDER, Tool};
 
-const FOLDER: &str = "build";
 /// Says what was built, and from what. It is there only once a build has succeeded.
 const BUILT: &str = "build/build.json";
 const TOOL_REPORT: &str = "build/report.json";

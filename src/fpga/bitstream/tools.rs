@@ -4,11 +4,12 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::FOLDER;
 use crate::base::diagnostic::{FileContext, Result, error};
 use crate::fpga::board::Step;
 use crate::results::observer::Observer;
 
+/// Where in a harness's folder the tools write.
+pub(super) const FOLDER: &str = "build";
 const LINES_SHOWN: usize = 10;
 
 /// A step whose program is installed.

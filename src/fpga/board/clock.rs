@@ -1,33 +1,14 @@
 //! The harness's clock, made from the board's oscillator.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::{Board, Family};
+use super::{Board, ClockSettings, Family, PllInput};
 use crate::base::diagnostic::{Result, error};
 
 /// The most that the clock divider's counter takes.
 pub(crate) const MAX_DIVIDER: u32 = 256;
 /// How far from the rate that was asked for a PLL's may be.
 const TOLERANCE: f64 = 0.03;
-
-/// The `[clock]` table.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Settings {
-    oscillator_hz: u32,
-    /// The harness's rate, unless the campaign sets one.
-    harness_hz: Option<u32>,
-    /// How the oscillator reaches a PLL, if one may be used.
-    pll: Option<PllInput>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum PllInput {
-    /// On an iCE40, from the pad that belongs to the PLL.
-    Pad,
-    Core,
-}
 
 /// With neither a divider nor a PLL, it is the oscillator itself.
 #[derive(Serialize)]
@@ -54,7 +35,7 @@ struct Pll {
 
 impl Board {
     pub(super) fn check_clock(&self) -> Result<()> {
-        let Settings { oscillator_hz, pll, .. } = self.clock;
+        let ClockSettings { oscillator_hz, pll, .. } = self.clock;
         let (key, error) = match (self.family, pll) {
             _ if !(100_000..=1_000_000_000).contains(&oscillator_hz) => (
                 "oscillator_hz",
@@ -73,7 +54,7 @@ impl Board {
 
     /// The clock that is nearest to `wanted` Hz, which by default is the board's own choice.
     pub(crate) fn clock(&self, wanted: Option<u32>) -> Result<Clock> {
-        let Settings { oscillator_hz, harness_hz, pll } = self.clock;
+        let ClockSettings { oscillator_hz, harness_hz, pll } = self.clock;
         let wanted = wanted.or(harness_hz).unwrap_or(oscillator_hz);
         let (source, target) = (f64::from(oscillator_hz), f64::from(wanted));
         let clock = |hz: f64, divider, pll| {

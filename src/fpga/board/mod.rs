@@ -2,8 +2,11 @@
 
 mod capacity;
 mod clock;
+mod device;
 mod family;
 mod pins;
+mod signal;
+mod steps;
 mod word;
 
 use std::collections::BTreeMap;
@@ -19,8 +22,9 @@ use crate::campaign::{HarnessSettings, RomStyle, can_carry};
 use crate::results::observer::Observer;
 pub(crate) use capacity::Capacity;
 pub(crate) use clock::{Clock, MAX_DIVIDER};
-pub(crate) use family::{Family, Step};
-use pins::Signal;
+pub(crate) use family::Family;
+use signal::Signal;
+pub(crate) use steps::Step;
 use word::Word;
 
 const KIND: TomlKind = TomlKind {
@@ -67,10 +71,10 @@ pub struct Board {
     /// Whether an iCE40 can be loaded without writing its flash.
     #[serde(default)]
     pub(crate) loads_sram: bool,
-    /// What else differs where it is made with another device, by that device.
+    /// For each other device that the board is sold with, what else then differs.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    with_device: BTreeMap<String, Edition>,
-    clock: clock::Settings,
+    with_device: BTreeMap<String, DeviceVariant>,
+    clock: ClockSettings,
     #[serde(default)]
     pins: BTreeMap<Signal, Word>,
     /// By signal, or `default`.
@@ -83,10 +87,29 @@ pub struct Board {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Edition {
+struct DeviceVariant {
     name: Option<String>,
     speed: Option<Word>,
     loader: Option<Word>,
+}
+
+/// The `[clock]` table.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ClockSettings {
+    oscillator_hz: u32,
+    /// The harness's rate, unless the campaign sets one.
+    harness_hz: Option<u32>,
+    /// How the oscillator reaches a PLL, if one may be used.
+    pll: Option<PllInput>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum PllInput {
+    /// On an iCE40, from the pad that belongs to the PLL.
+    Pad,
+    Core,
 }
 
 impl Board {
@@ -119,9 +142,9 @@ impl Board {
         if device != self.device {
             (self.device, self.logic_cells, self.ram_blocks) = (device, None, None);
         }
-        let mut editions = self.with_device.iter();
-        if let Some((_, own)) = editions.find(|(name, _)| name.eq_ignore_ascii_case(&self.device)) {
-            let Edition { name, speed, loader } = own.clone();
+        let mut variants = self.with_device.iter();
+        if let Some((_, own)) = variants.find(|(name, _)| name.eq_ignore_ascii_case(&self.device)) {
+            let DeviceVariant { name, speed, loader } = own.clone();
             self.name = name.unwrap_or(std::mem::take(&mut self.name));
             (self.speed, self.loader) =
                 (speed.or(self.speed.take()), loader.or(self.loader.take()));

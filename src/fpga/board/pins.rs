@@ -1,26 +1,12 @@
-//! The harness's few signals, and the pins that they are on.
+//! The pins that the harness's signals are on.
 
 use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::{Board, Family, Word};
+use super::signal::Signal;
+use super::word::Word;
+use super::{Board, Family};
 use crate::base::diagnostic::{Result, error, first_few, suggest};
-
-/// One that ends in `_n` is active low.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
-pub(super) enum Signal {
-    Clock,
-    UartRx,
-    UartTx,
-    Reset,
-    ResetN,
-    Busy,
-    BusyN,
-    /// For `set`, a second clock that is not in step with the first.
-    PulseClock,
-}
 
 /// A pin, as the templates see it.
 #[derive(Serialize)]
@@ -32,27 +18,6 @@ pub(crate) struct Pin<'a> {
     io_standard: &'a str,
     /// To the idle level, so that an open pin neither resets the harness nor talks to it.
     pull: &'static str,
-}
-
-impl Signal {
-    fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-    }
-
-    fn all_names() -> impl Iterator<Item = String> + Clone {
-        Self::value_variants().iter().map(|signal| signal.name())
-    }
-
-    /// The same signal at the other level.
-    fn inverse(self) -> Option<Self> {
-        match self {
-            Self::Reset => Some(Self::ResetN),
-            Self::ResetN => Some(Self::Reset),
-            Self::Busy => Some(Self::BusyN),
-            Self::BusyN => Some(Self::Busy),
-            _ => None,
-        }
-    }
 }
 
 impl Board {

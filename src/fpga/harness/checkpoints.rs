@@ -3,10 +3,10 @@
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
+use super::dut::DesignUnderTest;
 use super::faults;
 use super::form::Form;
 use super::names::hexadecimal;
-use super::subject::Subject;
 use crate::base::bits::width_of;
 use crate::base::lfsr;
 use crate::design::workload::{BITS_PER_PRNG, Workload};
@@ -16,15 +16,15 @@ use crate::plan::Plan;
 const WIDEST_NUMBER: usize = 256;
 
 /// Each part's name in `sabot_run`, and its bits at power-up. The last is the lowest.
-pub(super) fn parts(subject: &Subject, plan: &Plan) -> Vec<(&'static str, Vec<bool>)> {
+pub(super) fn parts(dut: &DesignUnderTest, plan: &Plan) -> Vec<(&'static str, Vec<bool>)> {
     let bits = |state: u128| (0..lfsr::WORKLOAD.degree).map(move |bit| state >> bit & 1 == 1);
     let scrub_bits = faults::scrub(plan).map_or(0, |period| width_of(period.into()));
-    let mut states = subject.workload.power_up.clone();
+    let mut states = dut.workload.power_up.clone();
     states.resize(states.len().max(1), false);
     let parts = [
         ("was_done", plan.watch.done.iter().map(|_| true).collect()),
         ("since_scrub", vec![false; scrub_bits as usize]),
-        ("driver_state", driver_seeds(subject.workload).flat_map(bits).collect()),
+        ("driver_state", driver_seeds(dut.workload).flat_map(bits).collect()),
         ("golden_state", states),
     ];
     parts.into_iter().filter(|(_, bits)| !bits.is_empty()).collect()
@@ -39,9 +39,9 @@ pub(super) fn driver_seeds(workload: &Workload) -> impl Iterator<Item = u128> {
 }
 
 /// The templates' values, if the form has checkpoints.
-pub(super) fn values(subject: &Subject, plan: &Plan, form: Form) -> Option<Value> {
+pub(super) fn values(dut: &DesignUnderTest, plan: &Plan, form: Form) -> Option<Value> {
     let (every, count) = (form.checkpoint_every?, form.checkpoints(plan.fault_cycles));
-    let parts = parts(subject, plan);
+    let parts = parts(dut, plan);
     let bits: Vec<_> = parts.iter().rev().flat_map(|(_, bits)| bits).copied().collect();
     let initial = bits.chunks(WIDEST_NUMBER).rev().map(|own| (own.len(), hexadecimal(own)));
     Some(context! {

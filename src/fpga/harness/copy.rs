@@ -1,15 +1,15 @@
 //! The golden or the faulty copy of the circuit, as wires and registers for its template.
 
-use super::memories::{self, Shape};
-use crate::design::cells::Operator;
 use std::collections::HashMap;
 
 use serde::Serialize;
 
+use super::dut::DesignUnderTest;
 use super::kept_macros::Instance;
+use super::memories::{self, Shape};
 use super::names::{Identifiers, quoted};
-use super::subject::Subject;
 use super::term::Term;
+use crate::design::cells::Operator;
 use crate::design::circuit::{Circuit, Macro, Macros, Memory, Node, NodeId};
 use crate::design::sites::StoredBit;
 
@@ -76,8 +76,13 @@ struct Builder<'a> {
 }
 
 impl CircuitCopy {
-    pub fn new(subject: &Subject, indices: &[u32], kept: Option<&Macros>, is_faulty: bool) -> Self {
-        let (circuit, power_up) = (subject.circuit, &subject.workload.power_up);
+    pub fn new(
+        dut: &DesignUnderTest,
+        indices: &[u32],
+        kept: Option<&Macros>,
+        is_faulty: bool,
+    ) -> Self {
+        let (circuit, power_up) = (dut.circuit, &dut.workload.power_up);
         let (macros, types) = kept.map_or((&[][..], &[][..]), |own| (&own.instances, &own.types));
         let mut builder = Builder {
             circuit,

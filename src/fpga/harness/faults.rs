@@ -11,8 +11,8 @@ use crate::plan::stream::{Fault, Gaps, ranges};
 use crate::plan::{PERMANENT, Plan};
 use crate::results::record::Layout;
 
-/// Whether a run is held while its faults are marked, which takes a flip-flop for each site. So it is
-/// where several sites may be struck at once, and where a site may be in block RAM.
+/// Whether the injector holds the run while it marks the struck sites one by one, each in a flip-flop
+/// of its own. It must where several sites may be struck at once, or a site may be in block RAM.
 pub(super) fn is_stepped(circuit: &Circuit, plan: &Plan) -> bool {
     let upsets_memories = plan.model.upsets_storage() && !circuit.memories.is_empty();
     plan.model.upsets_neighbours() || plan.effects.rate.is_some() || upsets_memories
@@ -121,21 +121,21 @@ pub(super) fn fault(circuit: &Circuit, plan: &Plan, layout: Layout) -> Value {
     // With memories, `lookups` takes the place of a table of all sites.
     let by_index = if circuit.memories.is_empty() { plan.sites_by_index() } else { Vec::new() };
     context! {
-           is_stepped => is_stepped(circuit, plan),
-    upsets_neighbours => model.upsets_neighbours(),
-           upsets_storage => model.upsets_storage(),
-           stuck_level => model.stuck_level(),
-           is_permanent => model.is_lasting(),
-           target => Serde(model.target()),
-           lifetime => Serde(model.lifetime()),
-           duration_bits => width_of(durations.iter().copied().max().unwrap_or(0)),
-           durations,
-           scrub,
-           scrub_bits => width_of(scrub.unwrap_or(0).into()),
-           neighbours => by_index.into_iter().filter_map(neighbours).collect::<Vec<_>>(),
-           sizes,
-           size_bits,
-       }
+        is_stepped => is_stepped(circuit, plan),
+        upsets_neighbours => model.upsets_neighbours(),
+        upsets_storage => model.upsets_storage(),
+        stuck_level => model.stuck_level(),
+        is_permanent => model.is_lasting(),
+        target => Serde(model.target()),
+        lifetime => Serde(model.lifetime()),
+        duration_bits => width_of(durations.iter().copied().max().unwrap_or(0)),
+        durations,
+        scrub,
+        scrub_bits => width_of(scrub.unwrap_or(0).into()),
+        neighbours => by_index.into_iter().filter_map(neighbours).collect::<Vec<_>>(),
+        sizes,
+        size_bits,
+    }
 }
 
 pub(super) fn watch(circuit: &Circuit, plan: &Plan, layout: Layout) -> Value {
@@ -147,11 +147,11 @@ pub(super) fn watch(circuit: &Circuit, plan: &Plan, layout: Layout) -> Value {
     ];
     let result = plan.watch.done.iter().flat_map(|done| done.result.bytes().map(|bit| bit == b'1'));
     context! {
-           to_end => plan.watch.to_end,
-    golden_cycles => plan.cycles,
-           count_bits => width_of(plan.longest_run().into()),
-           fields => Serde(fields.into_iter().filter(|&(_, bits)| bits > 0).collect::<Vec<_>>()),
-           result => super::names::hexadecimal(&result.collect::<Vec<_>>()),
-           ..Value::from(Serde(&circuit.roles))
-       }
+        to_end => plan.watch.to_end,
+        golden_cycles => plan.cycles,
+        count_bits => width_of(plan.longest_run().into()),
+        fields => Serde(fields.into_iter().filter(|&(_, bits)| bits > 0).collect::<Vec<_>>()),
+        result => super::names::hexadecimal(&result.collect::<Vec<_>>()),
+        ..Value::from(Serde(&circuit.roles))
+    }
 }

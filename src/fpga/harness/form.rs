@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::counted;
 
-pub(crate) const OTHERWISE: &str =
+pub(crate) const OTHER_WAYS_TO_RUN: &str =
     "or else choose a larger board, or use `sabot run`, which needs none";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

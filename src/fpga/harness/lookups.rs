@@ -1,6 +1,6 @@
 //! The tables by which an injector finds an upset's bits in a design with memories.
 //!
-//! Each entry stands for a stretch of sites, so that a memory of any size takes one or a few.
+//! Each entry stands for a segment of consecutive sites, so that a memory of any size takes one or a few.
 
 use serde::Serialize;
 
@@ -32,9 +32,9 @@ pub(super) struct Table {
     tag_bits: u32,
 }
 
-/// What is the same for each key of a stretch. `sabot_lookup` gives (key + offset) / divisor.
+/// What is the same for each key of a segment. `sabot_lookup` gives (key + offset) / divisor.
 #[derive(Clone, PartialEq)]
-struct Stretch {
+struct Segment {
     offset: u32,
     divisor: u32,
     tag: Tag,
@@ -75,7 +75,7 @@ impl Lookups {
                     (flip_flops - 1, 1, None)
                 }
             };
-            Stretch { offset: value.wrapping_sub(place), divisor, tag: Tag::Memory(memory) }
+            Segment { offset: value.wrapping_sub(place), divisor, tag: Tag::Memory(memory) }
         };
         let holders =
             Table::new((0..).zip(by_place).map(holder), bits, circuit.memories.len() as u32);
@@ -84,7 +84,7 @@ impl Lookups {
         let group = |(index, &site): (u32, &u32)| {
             let (first, length) = series[series.partition_point(|&(first, _)| first <= site) - 1];
             let tag = Tag::Number(site.wrapping_sub(index));
-            Stretch { offset: (site - first).wrapping_sub(index), divisor: length, tag }
+            Segment { offset: (site - first).wrapping_sub(index), divisor: length, tag }
         };
         let groups =
             || Table::new((0..).zip(&by_index).map(group), bits, width_of((sites - 1).into()));
@@ -103,18 +103,18 @@ fn series_of_rows(firsts: &[u32], sites: u32) -> Vec<(u32, u32)> {
 }
 
 impl Table {
-    /// `of_keys` has the stretch of each key in turn.
-    fn new(of_keys: impl Iterator<Item = Stretch>, bits: u32, tag_bits: u32) -> Self {
-        let mut stretches: Vec<(u32, Stretch)> = Vec::new();
-        for (key, stretch) in (0..).zip(of_keys) {
-            if stretches.last().is_none_or(|(_, last)| *last != stretch) {
-                stretches.push((key, stretch));
+    /// `of_keys` has the segment of each key in turn.
+    fn new(of_keys: impl Iterator<Item = Segment>, bits: u32, tag_bits: u32) -> Self {
+        let mut segments: Vec<(u32, Segment)> = Vec::new();
+        for (key, segment) in (0..).zip(of_keys) {
+            if segments.last().is_none_or(|(_, last)| *last != segment) {
+                segments.push((key, segment));
             }
         }
-        let entry_bits = width_of(stretches.len() as u64 - 1);
-        let beyond = (u32::MAX, Stretch { offset: 0, divisor: 0, tag: Tag::Number(0) });
-        stretches.resize(1 << entry_bits, beyond);
-        let entry = |(first_key, Stretch { offset, divisor, tag }): (u32, Stretch)| {
+        let entry_bits = width_of(segments.len() as u64 - 1);
+        let beyond = (u32::MAX, Segment { offset: 0, divisor: 0, tag: Tag::Number(0) });
+        segments.resize(1 << entry_bits, beyond);
+        let entry = |(first_key, Segment { offset, divisor, tag }): (u32, Segment)| {
             let field = |value: u32| (0..bits).map(move |bit| value >> bit & 1 == 1);
             let tag = (0..tag_bits).map(|bit| match tag {
                 Tag::Memory(memory) => memory == Some(bit),
@@ -123,6 +123,6 @@ impl Table {
             let fields = [first_key, offset, divisor].into_iter().flat_map(field);
             hexadecimal(&fields.chain(tag).collect::<Vec<_>>())
         };
-        Self { entries: stretches.into_iter().map(entry).collect(), entry_bits, tag_bits }
+        Self { entries: segments.into_iter().map(entry).collect(), entry_bits, tag_bits }
     }
 }

@@ -1,8 +1,8 @@
 //! `manifest.json`, which describes a harness to the commands that build it and collect from it.
 
-use super::form::Form;
 use serde::{Deserialize, Serialize};
 
+use super::form::Form;
 use super::pulses::Pulses;
 use crate::campaign::Reporting;
 use crate::fpga::board::Board;

@@ -20,7 +20,7 @@ pub(super) struct Shape {
     /// A run's changes are tracked by the page, so that only those pages are loaded again.
     pub pages: u32,
     page_bits: u32,
-    /// Those of its widest port.
+    /// The width of its widest port's address.
     pub address_bits: u32,
     first_address: u32,
     pub reads: u32,

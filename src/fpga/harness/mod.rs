@@ -4,6 +4,7 @@ mod board_files;
 mod checkpoints;
 mod copy;
 mod decoder;
+mod dut;
 mod faults;
 mod form;
 mod kept_macros;
@@ -15,7 +16,6 @@ mod parameters;
 mod planning;
 mod pulses;
 mod render;
-mod subject;
 mod term;
 
 use std::path::{Path, PathBuf};
@@ -29,11 +29,11 @@ use crate::results::destination::{
     Archive, Destination, FolderKind, damaged, read_marker, write_json,
 };
 pub(crate) use board_files::names as board_file_names;
-pub(crate) use form::{Form, OTHERWISE};
+pub(crate) use dut::DesignUnderTest;
+pub(crate) use form::{Form, OTHER_WAYS_TO_RUN};
 pub(crate) use manifest::Manifest;
-pub(crate) use planning::{Planner, Sample};
+pub(crate) use planning::{NativeSpeed, Planner, Sample};
 pub(crate) use render::{PULSE as PULSE_FILE, VerilogFile};
-pub(crate) use subject::Subject;
 
 pub(crate) const FOLDER: FolderKind = FolderKind {
     contents: "a harness",
@@ -59,13 +59,13 @@ pub struct Harness {
 
 impl Generated {
     pub fn new(
-        subject: &Subject,
+        dut: &DesignUnderTest,
         plan: &Plan,
         campaign: &Campaign,
         (board, form): (Option<&Board>, Form),
         campaign_sha256: String,
     ) -> Result<Self> {
-        let Subject { circuit, cells, memory_bits, .. } = *subject;
+        let DesignUnderTest { circuit, cells, memory_bits, .. } = *dut;
         let (clock_hz, baud) = campaign.harness.rates();
         if !can_carry(clock_hz, baud) {
             return Err(error!("a clock of {clock_hz} Hz cannot carry {baud} baud")
@@ -79,7 +79,7 @@ impl Generated {
             |cells| pulses::prepare(circuit, cells, &mut plan, &campaign.harness, &mut warnings);
         let (pulses, pulse) = cells.map(prepare).transpose()?.unzip();
         plan.doubts.add(warnings.iter().cloned());
-        let (verilog, design_id) = render::render(subject, &plan, (&campaign.harness, form), pulse);
+        let (verilog, design_id) = render::render(dut, &plan, (&campaign.harness, form), pulse);
         let manifest = Manifest {
             version: FOLDER.version,
             sabot_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -89,7 +89,7 @@ impl Generated {
             clock_hz,
             baud,
             form,
-            clocks_per_run: planning::most_clocks_per_run(subject, &plan, form),
+            clocks_per_run: planning::most_clocks_per_run(dut, &plan, form),
             self_start: campaign.harness.self_start,
             board: board.cloned(),
             pulses,

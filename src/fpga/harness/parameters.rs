@@ -3,10 +3,10 @@
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
+use super::dut::DesignUnderTest;
 use super::form::Form;
 use super::lookups::Lookups;
 use super::names::{hexadecimal, quoted};
-use super::subject::Subject;
 use super::{checkpoints, faults, memories};
 use crate::base::bits::width_of;
 use crate::base::lfsr;
@@ -20,60 +20,60 @@ use crate::results::record::entry::OUTCOMES;
 use crate::results::record::{Layout, OUTCOME_BITS};
 
 pub(super) fn all(
-    subject: &Subject,
+    dut: &DesignUnderTest,
     plan: &Plan,
     (settings, form): (&HarnessSettings, Form),
     lookups: Option<&Lookups>,
     pulse: Option<Value>,
 ) -> Value {
-    let (Subject { circuit, workload, .. }, layout) = (*subject, Layout::of(plan));
+    let (DesignUnderTest { circuit, workload, .. }, layout) = (*dut, Layout::of(plan));
     let saboteurs = lookups.map_or(plan.sites.len(), |own| own.flip_flops.max(1) as usize);
     let index_bits = width_of(saboteurs as u64 - 1);
     let (column_bits, read_depth) = (index_bits.div_ceil(2), memories::read_depth(circuit));
     context! {
-           top => quoted(&plan.top),
-           record => Serde(layout),
-           mismatch_groups => Serde(plan.mismatch_ranges().collect::<Vec<_>>()),
-           // Verilog has no vector of no bits.
-           circuit => context! {
-               input_bits => circuit.inputs.bits.len().max(1),
-               output_bits => circuit.outputs.len(),
-               state_bits => circuit.states.len().max(1),
-               stored_bits => circuit.stored_bits,
-           },
-           enables => context! {
-               sites => saboteurs,
-    index_bits,
-               column_bits,
-               columns => 1 << column_bits,
-               rows => saboteurs.div_ceil(1 << column_bits),
-           },
-           form => context! {
-               lanes => form.lanes,
-               slot_bits => form.slot_bits(),
-               is_pipelined => subject.is_pipelined(form),
-           },
-           checkpoints => checkpoints::values(subject, plan, form),
-           memories => Serde(memories::shapes(circuit)),
-           reads => context! { depth => read_depth, count_bits => width_of(read_depth.into()) },
-           lookups => Serde(lookups),
-           run => context! {
-               can_hold => faults::is_stepped(circuit, plan) || !circuit.memories.is_empty(),
-               cycles => plan.longest_run(),
-               steps => Serde(&circuit.steps),
-               reset_cycles => workload.reset_cycles,
-               reset_bits => width_of(workload.reset_cycles.saturating_sub(1).into()),
-           },
-           outcomes => context! { count => OUTCOMES, bits => OUTCOME_BITS },
-           report => report(layout),
-           rom_style => Serde(settings.rom.unwrap_or_default()),
-           stream => faults::stream(plan, layout),
-           fault => faults::fault(circuit, plan, layout),
-           watch => faults::watch(circuit, plan, layout),
-           pulse,
-           driver => driver(circuit, workload),
-           link => link(plan, settings, form),
-       }
+        top => quoted(&plan.top),
+        record => Serde(layout),
+        mismatch_groups => Serde(plan.mismatch_ranges().collect::<Vec<_>>()),
+        // Verilog has no vector of no bits.
+        circuit => context! {
+            input_bits => circuit.inputs.bits.len().max(1),
+            output_bits => circuit.outputs.len(),
+            state_bits => circuit.states.len().max(1),
+            stored_bits => circuit.stored_bits,
+        },
+        enables => context! {
+            sites => saboteurs,
+            index_bits,
+            column_bits,
+            columns => 1 << column_bits,
+            rows => saboteurs.div_ceil(1 << column_bits),
+        },
+        form => context! {
+            lanes => form.lanes,
+            slot_bits => form.slot_bits(),
+            is_pipelined => dut.is_pipelined(form),
+        },
+        checkpoints => checkpoints::values(dut, plan, form),
+        memories => Serde(memories::shapes(circuit)),
+        reads => context! { depth => read_depth, count_bits => width_of(read_depth.into()) },
+        lookups => Serde(lookups),
+        run => context! {
+            can_hold => faults::is_stepped(circuit, plan) || !circuit.memories.is_empty(),
+            cycles => plan.longest_run(),
+            steps => Serde(&circuit.steps),
+            reset_cycles => workload.reset_cycles,
+            reset_bits => width_of(workload.reset_cycles.saturating_sub(1).into()),
+        },
+        outcomes => context! { count => OUTCOMES, bits => OUTCOME_BITS },
+        report => report(layout),
+        rom_style => Serde(settings.rom.unwrap_or_default()),
+        stream => faults::stream(plan, layout),
+        fault => faults::fault(circuit, plan, layout),
+        watch => faults::watch(circuit, plan, layout),
+        pulse,
+        driver => driver(circuit, workload),
+        link => link(plan, settings, form),
+    }
 }
 
 /// What the reporter must know of a record.
@@ -103,16 +103,16 @@ fn driver(circuit: &Circuit, workload: &Workload) -> Value {
     };
     let has_rom = workload.random.is_none() && !varying.is_empty();
     context! {
-           inputs,
-           varying_bits => varying.len(),
-           polynomial => Serde(lfsr::WORKLOAD),
-           bits_per_prng => BITS_PER_PRNG,
-           state_bits => prng_seeds.len() as u32 * lfsr::WORKLOAD.degree,
-    prng_seeds,
-           last_vector => workload.last_vector,
-           row_bits => width_of(workload.last_vector.into()),
-           rom => (0..=workload.last_vector).take_while(|_| has_rom).map(word).collect::<Vec<_>>(),
-       }
+        inputs,
+        varying_bits => varying.len(),
+        polynomial => Serde(lfsr::WORKLOAD),
+        bits_per_prng => BITS_PER_PRNG,
+        state_bits => prng_seeds.len() as u32 * lfsr::WORKLOAD.degree,
+        prng_seeds,
+        last_vector => workload.last_vector,
+        row_bits => width_of(workload.last_vector.into()),
+        rom => (0..=workload.last_vector).take_while(|_| has_rom).map(word).collect::<Vec<_>>(),
+    }
 }
 
 fn link(plan: &Plan, settings: &HarnessSettings, form: Form) -> Value {

@@ -52,8 +52,8 @@ impl Delay {
 }
 
 impl PulseMaker {
-    /// CLKDLY's figures are those of Actel's simulation model. The HX's are from nextpnr's routed delays, and the other
-    /// iCE40s' are scaled by their LUTs' delays. The ECP5's are a guess.
+    /// CLKDLY's figures are those of Actel's simulation model. The HX's are from nextpnr's routed
+    /// delays, and the other iCE40s' are scaled by their LUTs' delays. The ECP5's are a guess.
     fn delay(self) -> Option<Delay> {
         let chain = |base, step| Some(Delay { base, step, most_steps: 250, bypassed: None });
         match self {

@@ -5,9 +5,9 @@ use minijinja::{Environment, Value, context};
 use sha2::{Digest, Sha256};
 
 use super::copy::CircuitCopy;
+use super::dut::DesignUnderTest;
 use super::form::Form;
 use super::lookups::Lookups;
-use super::subject::Subject;
 use super::{decoder, faults, kept_macros, memories, parameters};
 use crate::base::templates::{self, embedded};
 use crate::campaign::{HarnessSettings, PulseMaker};
@@ -101,14 +101,14 @@ pub(crate) type VerilogFile = (String, String);
 
 /// The harness's files, and the ID that is a hash of them. `pulse` has the values for `set`.
 pub(super) fn render(
-    subject: &Subject,
+    dut: &DesignUnderTest,
     plan: &Plan,
     (settings, form): (&HarnessSettings, Form),
     pulse: Option<Value>,
 ) -> (Vec<VerilogFile>, DesignId) {
-    let (environment, circuit) = (environment(), subject.circuit);
+    let (environment, circuit) = (environment(), dut.circuit);
     let lookups = Lookups::new(circuit, plan);
-    let parameters = parameters::all(subject, plan, (settings, form), lookups.as_ref(), pulse);
+    let parameters = parameters::all(dut, plan, (settings, form), lookups.as_ref(), pulse);
     let fill = |file: &str, template: &str, own: Value| {
         let filled = environment.get_template(template).and_then(|template| {
             template.render(minijinja::value::merge_maps([own, parameters.clone()]))
@@ -117,10 +117,10 @@ pub(super) fn render(
     };
     let (has_lookups, has_memories) = (lookups.is_some(), !circuit.memories.is_empty());
     let saboteurs = lookups.map_or_else(|| faults::places(plan), |own| own.saboteurs);
-    let kept = subject.cells.filter(|_| settings.pulses == Some(PulseMaker::Clkdly));
+    let kept = dut.cells.filter(|_| settings.pulses == Some(PulseMaker::Clkdly));
     let kept = kept.map(|cells| &cells.macros);
     let copy = |file, is_faulty| {
-        let copy = Serde(CircuitCopy::new(subject, &saboteurs, kept, is_faulty));
+        let copy = Serde(CircuitCopy::new(dut, &saboteurs, kept, is_faulty));
         fill(file, "circuit.v.j2", context! { copy })
     };
 
@@ -137,7 +137,7 @@ pub(super) fn render(
     }
     let injector = if faults::is_stepped(circuit, plan) { "stepped" } else { "single" };
     files.push(fill(INJECTOR, &format!("injector_{injector}.v.j2"), context! {}));
-    let campaign = if subject.is_pipelined(form) { "pipelined" } else { "serial" };
+    let campaign = if dut.is_pipelined(form) { "pipelined" } else { "serial" };
     files.push(fill(CAMPAIGN, &format!("campaign_{campaign}.v.j2"), context! {}));
 
     let is_needed = |need| match need {
@@ -145,7 +145,7 @@ pub(super) fn render(
         Need::Arrivals => plan.effects.rate.is_some(),
         Need::Pulses => plan.model.is_pulse(),
         Need::Macros => kept.is_some(),
-        Need::Pipeline => subject.is_pipelined(form),
+        Need::Pipeline => dut.is_pipelined(form),
         Need::Checkpoints => form.checkpoint_every.is_some(),
         Need::Memories => has_memories,
         Need::Lookups => has_lookups,

@@ -7,9 +7,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::Peer;
-use super::collector::LARGEST_ORDER;
+use super::batch::Reader;
+use super::collector::LARGEST_BATCH;
 use super::frame::{self, Decoder, Frame};
-use super::order::Reader;
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
 use crate::campaign::Reporting;
 use crate::results::record::Record;
@@ -51,7 +51,7 @@ impl<'a> Frames<'a> {
             let read = bytes.len() - rest.len();
             self.file.consume(read);
             let Some(frame) = frame else { continue };
-            self.peer.recognise(&frame, || self.name())?;
+            self.peer.check_sender(&frame, || self.name())?;
             if frame.report().is_some() {
                 self.has_host |= frame.tag != frame::OWN_TAG;
                 if frame.tag != frame::OWN_TAG || !self.has_host {
@@ -73,7 +73,7 @@ impl<'a> Frames<'a> {
 
 impl<'a> Capture<'a> {
     /// What a capture holds, and how far into the campaign it reaches.
-    pub fn survey(path: &Path, peer: Peer) -> Result<(Reporting, u64)> {
+    pub fn scan(path: &Path, peer: Peer) -> Result<(Reporting, u64)> {
         if path.exists() && !path.is_file() {
             return Err(error!("{} is not a plain file", path.display())
                 .help("save the stream to a file first, or give a board's port to `--port`"));
@@ -100,12 +100,12 @@ impl<'a> Capture<'a> {
             }
         }
         let reader = Reader::new(peer.plan);
-        let surveyed = match furthest.report() {
+        let scanned = match furthest.report() {
             Some(Reporting::Records) => end::<Record>(&reader, &furthest),
             Some(Reporting::Outcomes) => end::<BareOutcome>(&reader, &furthest),
             _ => end::<Totals>(&reader, &furthest),
         };
-        surveyed.map_err(|what| frames.wrong(what))
+        scanned.map_err(|what| frames.wrong(what))
     }
 
     pub fn open(path: &Path, peer: Peer<'a>, end: u64) -> Result<Self> {
@@ -121,27 +121,27 @@ impl<'a> Capture<'a> {
         mut fill: impl FnMut(Range<u64>) -> Result<Vec<E>>,
     ) -> Result<Vec<E>> {
         // A collector asks again for what it missed before it goes further than this.
-        let horizon = numbers.end + LARGEST_ORDER;
+        let horizon = numbers.end + LARGEST_BATCH;
         while self.ahead.last_key_value().is_none_or(|((number, _), _)| *number < horizon)
             && let Some(frame) = self.frames.next()?
         {
-            if frame.number + LARGEST_ORDER > numbers.start {
+            if frame.number + LARGEST_BATCH > numbers.start {
                 self.ahead.insert((frame.number, frame.body.clone()), frame);
             }
         }
         let wrong = |what| self.frames.wrong(what);
-        let (mut order, mut from) = (self.reader.order(numbers.clone()), numbers.start);
+        let (mut batch, mut from) = (self.reader.batch(numbers.clone()), numbers.start);
         for (_, frame) in self.ahead.range(..(numbers.end, Vec::new())) {
-            order.file_frame(frame).map_err(wrong)?;
+            batch.insert_frame(frame).map_err(wrong)?;
         }
         // The last few may reach into the next call's faults.
         self.ahead =
             self.ahead.split_off(&(numbers.end.saturating_sub(frame::LONG_FRAME), Vec::new()));
-        while let Some(gap) = order.gap(from) {
+        while let Some(gap) = batch.gap(from) {
             from = gap.end;
-            order.file(gap.start, fill(gap)?).map_err(wrong)?;
+            batch.insert(gap.start, fill(gap)?).map_err(wrong)?;
         }
-        Ok(order.into_entries())
+        Ok(batch.into_entries())
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::order::Reader;
+use super::batch::Reader;
 use super::session::Session;
 use super::{Line, Peer, frame};
 use crate::base::diagnostic::{Result, error};
@@ -14,11 +14,11 @@ use crate::results::record::entry::{Entry, TALLIED};
 use crate::results::runner::Runner;
 
 /// How many times in a row a command may be answered without one result getting through.
-const MAX_FRUITLESS: u32 = 100;
+const MAX_RETRIES: u32 = 100;
 /// A command's faults take at least about this long, which hides a USB adapter's round trip.
-const ORDER_TIME: Duration = Duration::from_millis(500);
+const BATCH_TIME: Duration = Duration::from_millis(500);
 /// The most faults that one command asks for.
-pub(super) const LARGEST_ORDER: u64 = 1 << 20;
+pub(super) const LARGEST_BATCH: u64 = 1 << 20;
 
 pub(crate) struct Collector<'a, L: Line> {
     session: Session<'a, L>,
@@ -58,12 +58,12 @@ impl<E: Entry, L: Line> Runner<E> for Collector<'_, L> {
     /// Leaving out records that were lost would bias the estimate, since a failure's is longer
     /// and so is lost more often. They are run again instead.
     fn run(&mut self, numbers: Range<u64>, progress: Progress) -> Result<Vec<E>> {
-        let (mut order, name) = (self.reader.order(numbers.clone()), self.session.name());
-        let (began, mut from, mut fruitless) = (Instant::now(), numbers.start, 0);
-        while let Some(gap) = order.gap(from) {
+        let (mut batch, name) = (self.reader.batch(numbers.clone()), self.session.name());
+        let (began, mut from, mut retries) = (Instant::now(), numbers.start, 0);
+        while let Some(gap) = batch.gap(from) {
             let mut missing = gap.end - gap.start;
-            (from, fruitless) = (gap.start, fruitless + 1);
-            if fruitless > MAX_FRUITLESS {
+            (from, retries) = (gap.start, retries + 1);
+            if retries > MAX_RETRIES {
                 return Err(error!("the records from {name} keep getting lost")
                     .help("check the cable, or generate the harness with a lower `--baud`"));
             }
@@ -71,22 +71,22 @@ impl<E: Entry, L: Line> Runner<E> for Collector<'_, L> {
                 frame::command_for(E::REPORT, self.has_long_tallies),
                 gap.clone(),
                 |frame| {
-                    let new = order.file_frame(frame).map_err(|what| {
+                    let new = batch.insert_frame(frame).map_err(|what| {
                         error!("{name} {what}").help(
                             "its harness is not working as generated: check that it meets timing",
                         )
                     })?;
                     progress(new);
-                    fruitless *= u32::from(new == 0);
+                    retries *= u32::from(new == 0);
                     missing -= if gap.contains(&frame.number) { new.min(missing) } else { 0 };
                     Ok(missing == 0)
                 },
             )?;
         }
         let is_whole = numbers.end - numbers.start == self.faults_at_once;
-        if is_whole && began.elapsed() < ORDER_TIME {
-            self.faults_at_once = LARGEST_ORDER.min(2 * self.faults_at_once);
+        if is_whole && began.elapsed() < BATCH_TIME {
+            self.faults_at_once = LARGEST_BATCH.min(2 * self.faults_at_once);
         }
-        Ok(order.into_entries())
+        Ok(batch.into_entries())
     }
 }

@@ -7,8 +7,10 @@ use super::DesignId;
 use super::frame::{self, Frame};
 use crate::base::bits::width_of;
 use crate::base::diagnostic::{Result, error};
+use crate::campaign::Reporting;
 use crate::plan::Plan;
 use crate::plan::stream::{self, BLOCK, KEY_BITS};
+use crate::results::estimate::Tally;
 use crate::results::record::entry::TALLIED;
 
 #[derive(Clone, Copy)]
@@ -38,6 +40,20 @@ pub(crate) fn key(plan: &Plan, first: u64) -> u64 {
     ((first / cycles) << cycle_bits | (first % cycles)) << (KEY_BITS - site_bits - cycle_bits)
 }
 
+/// Refuses a way of reporting that leaves out something which the campaign needs.
+pub(crate) fn check_can_report(plan: &Plan, report: Reporting) -> Result<()> {
+    let cause = match report {
+        Reporting::Tally if !Tally::can_take_totals(plan) => {
+            "this campaign counts more than the three outcomes of a board's tally"
+        }
+        Reporting::Outcomes if !plan.needs_only_outcomes() => {
+            "this campaign needs the cycles of mismatches, alarms or `done`, which outcomes lack"
+        }
+        _ => return Ok(()),
+    };
+    Err(error!("{cause}").help("have the board send records"))
+}
+
 impl Peer<'_> {
     pub(super) fn command(&self, kind: u8, tag: u8, numbers: Range<u64>) -> Frame {
         let key = key(self.plan, numbers.start).to_le_bytes().into_iter();
@@ -51,7 +67,7 @@ impl Peer<'_> {
     }
 
     /// Refuses a frame from another harness. `name` says where it came from.
-    pub(super) fn recognise(&self, frame: &Frame, name: impl Fn() -> String) -> Result<()> {
+    pub(super) fn check_sender(&self, frame: &Frame, name: impl Fn() -> String) -> Result<()> {
         let (Frame { version, design_id, .. }, wanted) = (frame, self.design_id);
         if !(1..=frame::VERSION).contains(version) {
             return Err(error!("{} speaks version {version} of the protocol", name())
@@ -69,7 +85,7 @@ impl Peer<'_> {
 
     /// The longest that a frame may take in answer to a command of this kind. A board may be a
     /// virtual one, whose clock is as slow as its design is large.
-    pub(super) fn patience(&self, kind: u8) -> Duration {
+    pub(super) fn timeout(&self, kind: u8) -> Duration {
         let simulated_clock = 1e-6 + 1e-8 * self.plan.sites.ranges().len() as f64;
         let clock = simulated_clock.max(1.0 / f64::from(self.clock_hz));
         let runs = match kind {

@@ -8,16 +8,16 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::frame::{self, Decoder, Frame};
-use super::silence::Heard;
+use super::no_answer::Received;
 use super::{Line, Peer};
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, warning};
 use crate::results::observer::Observer;
 use crate::results::runner::stopped;
 
 /// How many times in a row a command may go unanswered. Each wait is twice the last.
-const MAX_SILENCES: u32 = 4;
+const MAX_TIMEOUTS: u32 = 4;
 /// How often a wait is broken off, to see whether the user wants to stop.
-const GLANCE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A board that cannot read these at its baud rate says so, and the host then hears noise.
 const PROBE: [u8; 512] = [0; 512];
 
@@ -32,15 +32,15 @@ pub(super) struct Session<'a, L: Line> {
     decoder: Decoder,
     frames: VecDeque<Frame>,
     tag: u8,
-    silences: u32,
-    /// The best that has come since a command first went unanswered.
-    heard: Heard,
+    timeouts: u32,
+    /// The most that has been received since a command first went unanswered.
+    received: Received,
 }
 
 /// Why an exchange with a board ended early.
-enum Break {
+enum LinkError {
     /// The board may come back.
-    Gone(Diagnostic),
+    Disconnected(Diagnostic),
     Fatal(Diagnostic),
 }
 
@@ -59,10 +59,12 @@ impl<'a, L: Line> Session<'a, L> {
             decoder,
             frames,
             tag,
-            silences: 0,
-            heard: Heard::Nothing,
+            timeouts: 0,
+            received: Received::Nothing,
         };
-        session.greet().map_err(|(Break::Gone(cause) | Break::Fatal(cause))| cause)?;
+        session
+            .handshake()
+            .map_err(|(LinkError::Disconnected(cause) | LinkError::Fatal(cause))| cause)?;
         Ok(session)
     }
 
@@ -80,14 +82,14 @@ impl<'a, L: Line> Session<'a, L> {
     ) -> Result<()> {
         match self.exchange(kind, numbers, &mut take) {
             Ok(_) => Ok(()),
-            Err(Break::Fatal(cause)) => Err(cause),
-            Err(Break::Gone(cause)) => self.wait_for_board(cause),
+            Err(LinkError::Fatal(cause)) => Err(cause),
+            Err(LinkError::Disconnected(cause)) => self.wait_for_board(cause),
         }
     }
 
-    fn greet(&mut self) -> std::result::Result<(), Break> {
+    fn handshake(&mut self) -> std::result::Result<(), LinkError> {
         while !self.exchange(frame::STOP, 0..1, &mut |_| Ok(false))? {
-            self.line.send(&PROBE).map_err(Break::Gone)?;
+            self.line.send(&PROBE).map_err(LinkError::Disconnected)?;
         }
         Ok(())
     }
@@ -103,53 +105,60 @@ impl<'a, L: Line> Session<'a, L> {
             if self.observer.should_stop() {
                 return Err(stopped());
             }
-            std::thread::sleep(GLANCE);
-            self.silences = 0;
-            match self.line.reopen().map_err(Break::Gone).and_then(|()| self.greet()) {
+            std::thread::sleep(POLL_INTERVAL);
+            self.timeouts = 0;
+            match self
+                .line
+                .reopen()
+                .map_err(LinkError::Disconnected)
+                .and_then(|()| self.handshake())
+            {
                 Ok(()) => {
                     self.observer.status(&format!("{} is back", self.name()));
                     return Ok(());
                 }
-                Err(Break::Fatal(cause)) => return Err(cause),
-                Err(Break::Gone(_)) => {}
+                Err(LinkError::Fatal(cause)) => return Err(cause),
+                Err(LinkError::Disconnected(_)) => {}
             }
         }
         Err(cause)
     }
 
-    /// Returns whether the command was answered to the end, and did not just meet silence.
+    /// Returns whether the command was answered to the end, and did not time out.
     fn exchange(
         &mut self,
         kind: u8,
         numbers: Range<u64>,
         take: &mut dyn FnMut(&Frame) -> Result<bool>,
-    ) -> std::result::Result<bool, Break> {
-        self.send(kind, numbers).map_err(Break::Gone)?;
-        let patience = self.peer.patience(kind) * (1 << self.silences);
-        let mut deadline = Instant::now() + patience;
+    ) -> std::result::Result<bool, LinkError> {
+        self.send(kind, numbers).map_err(LinkError::Disconnected)?;
+        let timeout = self.peer.timeout(kind) * (1 << self.timeouts);
+        let mut deadline = Instant::now() + timeout;
         while let Some(frame) = self.next_frame(deadline)? {
             let is_over = match frame.kind {
                 frame::STATUS if frame.tag == self.tag => true,
                 // The board has been reset. It has forgotten the command, and may have begun its own.
                 _ if frame.tag == frame::OWN_TAG && kind != frame::STOP => {
-                    return self.greet().map(|()| false);
+                    return self.handshake().map(|()| false);
                 }
                 answer if answer == frame::ANSWER | kind && kind != frame::STOP => {
-                    deadline = Instant::now() + patience;
-                    take(&frame).map_err(Break::Fatal)?
+                    deadline = Instant::now() + timeout;
+                    take(&frame).map_err(LinkError::Fatal)?
                 }
                 _ => continue,
             };
-            self.silences = 0;
+            self.timeouts = 0;
             if is_over {
                 return Ok(true);
             }
         }
-        self.silences += 1;
-        match self.silences {
+        self.timeouts += 1;
+        match self.timeouts {
             // A board that died left half a frame, which says nothing of its baud rate.
-            1 => self.heard = Heard::Nothing,
-            MAX_SILENCES.. => return Err(Break::Gone(self.heard.advice(&self.name(), self.peer))),
+            1 => self.received = Received::Nothing,
+            MAX_TIMEOUTS.. => {
+                return Err(LinkError::Disconnected(self.received.advice(&self.name(), self.peer)));
+            }
             _ => {}
         }
         Ok(false)
@@ -160,25 +169,27 @@ impl<'a, L: Line> Session<'a, L> {
         self.line.send(&self.peer.command(kind, self.tag, numbers).encode())
     }
 
-    fn next_frame(&mut self, deadline: Instant) -> std::result::Result<Option<Frame>, Break> {
+    fn next_frame(&mut self, deadline: Instant) -> std::result::Result<Option<Frame>, LinkError> {
         loop {
             if self.observer.should_stop() {
-                return Err(Break::Fatal(stopped()));
+                return Err(LinkError::Fatal(stopped()));
             }
             if let Some(frame) = self.frames.pop_front() {
-                self.peer.recognise(&frame, || self.name()).map_err(Break::Fatal)?;
+                self.peer.check_sender(&frame, || self.name()).map_err(LinkError::Fatal)?;
                 return Ok(Some(frame));
             }
             // After a stall of our own, the answer may be waiting although the time is up.
             let left = deadline.saturating_duration_since(Instant::now());
-            let bytes = self.line.receive(left.min(GLANCE)).map_err(Break::Gone)?;
+            let bytes =
+                self.line.receive(left.min(POLL_INTERVAL)).map_err(LinkError::Disconnected)?;
             if let Some((path, file)) = &mut self.raw {
-                file.write_all(&bytes).cannot("write", path).map_err(Break::Fatal)?;
+                file.write_all(&bytes).cannot("write", path).map_err(LinkError::Fatal)?;
             }
             self.frames.extend(bytes.iter().filter_map(|&byte| self.decoder.push(byte)));
             if !bytes.is_empty() {
-                let heard = if self.frames.is_empty() { Heard::Noise } else { Heard::Frames };
-                self.heard = self.heard.max(heard);
+                let received =
+                    if self.frames.is_empty() { Received::Noise } else { Received::Frames };
+                self.received = self.received.max(received);
             }
             if self.frames.is_empty() && left.is_zero() {
                 return Ok(None);

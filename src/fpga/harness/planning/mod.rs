@@ -5,11 +5,12 @@ mod size;
 mod speed;
 
 use std::num::NonZeroU32;
+use std::time::Duration;
 
 use indicatif::HumanCount;
 
-use super::form::{Form, OTHERWISE};
-use super::subject::Subject;
+use super::dut::DesignUnderTest;
+use super::form::{Form, OTHER_WAYS_TO_RUN};
 use crate::base::diagnostic::{Diagnostic, Result, error, warning};
 use crate::campaign::{Campaign, HarnessSettings, Reporting, Start};
 use crate::fpga::board::{Board, Capacity, Family};
@@ -21,29 +22,40 @@ pub(crate) use speed::{Sample, most_clocks_per_run};
 const MAX_LANES: u32 = 64;
 /// More lanes than this must be asked for, since they take long to place and route.
 const MOST_LANES_UNASKED: u32 = 8;
-/// Twice the lanes must be this many times as fast.
-const WORTHWHILE: f64 = 1.3;
+/// More lanes are taken only if they are this many times as fast.
+const LEAST_GAIN_FROM_LANES: f64 = 1.3;
 /// The share of a device's logic up to which there is ample room.
-const AMPLE: f64 = 0.6;
-/// An estimate of more than this many times a device's logic is beyond the estimate's error.
-const BEYOND_DOUBT: f64 = 1.4;
+const AMPLE_ROOM_SHARE: f64 = 0.6;
+/// A harness is refused if its estimate is over this many times the device's logic. Below that,
+/// the estimate's error leaves it open whether it fits.
+const REFUSED_OVERFILL: f64 = 1.4;
 /// Where the device is not known, checkpoints are as dense as on the ULX3S.
-const USUAL_RAM: (Family, u64) = (Family::Ecp5, 208);
+const RAM_WITHOUT_A_BOARD: (Family, u64) = (Family::Ecp5, 208);
+/// The native engine shares one pass through the workload among its faults, so a trial of fewer
+/// than this many understates its speed.
+const FAULTS_FOR_FULL_SPEED: u64 = 1 << 15;
+
+/// How long the native engine took for some of the campaign's faults.
+#[derive(Clone, Copy)]
+pub(crate) struct NativeSpeed {
+    pub faults: u64,
+    pub taken: Duration,
+}
 
 pub(crate) struct Planner<'a> {
-    subject: Subject<'a>,
+    dut: DesignUnderTest<'a>,
     plan: &'a Plan,
     settings: &'a HarnessSettings,
     board: Option<(&'a Board, Capacity)>,
     sizes: Sizes,
     /// The smallest form that has all that the campaign asks for.
-    pub least: Form,
+    pub smallest: Form,
 }
 
 impl<'a> Planner<'a> {
     /// Refuses a form that cannot be made, or that cannot fit.
     pub fn new(
-        subject: Subject<'a>,
+        dut: DesignUnderTest<'a>,
         plan: &'a Plan,
         campaign: &'a Campaign,
         board: Option<&'a Board>,
@@ -51,11 +63,11 @@ impl<'a> Planner<'a> {
         check_settings(plan, campaign)?;
         let settings = &campaign.harness;
         let board = board.and_then(|board| Some((board, board.capacity()?)));
-        let sizes = Sizes::new(&subject, plan, settings);
-        let mut planner = Self { subject, plan, settings, board, sizes, least: Form::default() };
-        planner.least.lanes = settings.lanes.map_or(1, u32::from);
+        let sizes = Sizes::new(&dut, plan, settings);
+        let mut planner = Self { dut, plan, settings, board, sizes, smallest: Form::default() };
+        planner.smallest.lanes = settings.lanes.map_or(1, u32::from);
         if settings.start == Some(Start::Checkpoint) || settings.checkpoint_every.is_some() {
-            planner.least = planner.with_checkpoints(planner.least.lanes);
+            planner.smallest = planner.with_checkpoints(planner.smallest.lanes);
         }
         planner.check_fit()?;
         Ok(planner)
@@ -64,7 +76,7 @@ impl<'a> Planner<'a> {
     /// The fastest form that has ample room, of those that the campaign allows.
     pub fn choose(&self, sample: &Sample) -> Form {
         if self.plan.model.is_pulse() || self.settings.start == Some(Start::Replay) {
-            return self.least;
+            return self.smallest;
         }
         let report =
             if self.plan.needs_only_outcomes() { Reporting::Outcomes } else { Reporting::Records };
@@ -75,17 +87,17 @@ impl<'a> Planner<'a> {
             let replayed = Form { checkpoint_every: None, lanes };
             [self.with_checkpoints(lanes)]
                 .into_iter()
-                .chain(self.least.checkpoint_every.is_none().then_some(replayed))
+                .chain(self.smallest.checkpoint_every.is_none().then_some(replayed))
         });
         let better = |best: Form, form: Form| {
-            let gain = if form.lanes > best.lanes { WORTHWHILE } else { 1.0 };
+            let gain = if form.lanes > best.lanes { LEAST_GAIN_FROM_LANES } else { 1.0 };
             if clocks(form) * gain < clocks(best) { form } else { best }
         };
-        forms.filter(|&form| self.has_ample_room(form)).fold(self.least, better)
+        forms.filter(|&form| self.has_ample_room(form)).fold(self.smallest, better)
     }
 
     /// What was chosen and what it takes and gives, in sentences.
-    pub fn describe(&self, form: Form, sample: &Sample, native_rate: f64) -> Vec<String> {
+    pub fn describe(&self, form: Form, sample: &Sample, native: NativeSpeed) -> Vec<String> {
         let mut lines = vec![format!("the harness has {form}")];
         if let Some((_, Capacity { family, logic_cells, ram_blocks })) = self.board {
             let size = self.sizes.of(form);
@@ -114,29 +126,35 @@ impl<'a> Planner<'a> {
             HumanCount(baud.into()),
             Vec::from_iter(reports.into_iter().filter_map(rate)).join(", ")
         ));
-        lines.push(format!(
+        let mut line = format!(
             "the native engine runs about {} faults a second on this machine",
-            rounded(native_rate)
-        ));
+            rounded(native.faults as f64 / native.taken.as_secs_f64().max(1e-9))
+        );
+        if native.faults < self.plan.max_faults.min(FAULTS_FOR_FULL_SPEED) {
+            let faults = HumanCount(native.faults);
+            line += &format!(" in a trial of {faults}, and may be far faster in a long campaign");
+        }
+        lines.push(line);
         lines
     }
 
     /// A warning if the estimate leaves it open whether `form` fits.
-    pub fn doubt(&self, form: Form) -> Option<Diagnostic> {
+    pub fn fit_warning(&self, form: Form) -> Option<Diagnostic> {
         let (board, Capacity { family, logic_cells, .. }) = self.board?;
         let cells = self.sizes.of(form).logic_cells(family);
         (cells > logic_cells).then(|| {
             warning!("the harness may well not fit the {}'s {}", board.name, board.device)
-                .help(form.how_to_save_logic(self.subject.memory_bits, cells))
+                .help(form.how_to_save_logic(self.dut.memory_bits, cells))
         })
     }
 
     fn clocks_per_fault(&self, form: Form, report: Reporting, sample: &Sample) -> f64 {
         let sending = speed::clocks_to_send(self.settings, form, report, sample);
-        speed::clocks_to_run(&self.subject, self.plan, form, sample).max(sending)
+        speed::clocks_to_run(&self.dut, self.plan, form, sample).max(sending)
     }
 
-    /// With the densest checkpoints that RAM allows, or else the densest that take no more than any.
+    /// The densest checkpoints that fit the block RAM. If none fit, the densest that need no more
+    /// RAM than a single one does.
     fn with_checkpoints(&self, lanes: u32) -> Form {
         let sparsest = self.plan.fault_cycles.next_power_of_two();
         let form = |every: u32| Form { checkpoint_every: Some(every.min(sparsest)), lanes };
@@ -144,7 +162,7 @@ impl<'a> Planner<'a> {
             return form(every.get());
         }
         let (family, blocks) =
-            self.board.map_or(USUAL_RAM, |(_, own)| (own.family, own.ram_blocks));
+            self.board.map_or(RAM_WITHOUT_A_BOARD, |(_, own)| (own.family, own.ram_blocks));
         let needed = |form| self.sizes.of(form).ram_blocks(family);
         // Synthesis does not always find the fewest blocks.
         let allowed = (blocks - blocks / 16).max(needed(form(sparsest)));
@@ -155,7 +173,7 @@ impl<'a> Planner<'a> {
     fn has_ample_room(&self, form: Form) -> bool {
         self.board.is_some_and(|(_, Capacity { family, logic_cells, ram_blocks })| {
             let size = self.sizes.of(form);
-            size.logic_cells(family) as f64 <= AMPLE * logic_cells as f64
+            size.logic_cells(family) as f64 <= AMPLE_ROOM_SHARE * logic_cells as f64
                 && size.ram_blocks(family) <= ram_blocks
         })
     }
@@ -164,21 +182,22 @@ impl<'a> Planner<'a> {
         let Some((board, Capacity { family, logic_cells, ram_blocks })) = self.board else {
             return Ok(());
         };
-        let size = self.sizes.of(self.least);
+        let size = self.sizes.of(self.smallest);
         let (cells, blocks) = (size.logic_cells(family), size.ram_blocks(family));
         let (needs, advice) = if blocks > ram_blocks {
             (
                 format!("{} of {ram_blocks} block RAMs", HumanCount(blocks)),
-                self.least.how_to_save_ram(),
+                self.smallest.how_to_save_ram(),
             )
-        } else if cells as f64 > BEYOND_DOUBT * logic_cells as f64 || size.flip_flops > logic_cells
+        } else if cells as f64 > REFUSED_OVERFILL * logic_cells as f64
+            || size.flip_flops > logic_cells
         {
             let needs = format!(
                 "about {} of {} logic cells",
                 rounded(cells as f64),
                 HumanCount(logic_cells)
             );
-            (needs, self.least.how_to_save_logic(self.subject.memory_bits, cells))
+            (needs, self.smallest.how_to_save_logic(self.dut.memory_bits, cells))
         } else {
             return Ok(());
         };
@@ -186,7 +205,7 @@ impl<'a> Planner<'a> {
             "the harness does not fit the {}'s {}: it needs {needs}",
             board.name, board.device
         )
-        .help(format!("{advice}\n{OTHERWISE}")))
+        .help(format!("{advice}\n{OTHER_WAYS_TO_RUN}")))
     }
 }
 

@@ -5,9 +5,9 @@ use crate::base::bits::width_of;
 use crate::base::lfsr;
 use crate::campaign::{HarnessSettings, RangeDecoder, RomStyle};
 use crate::fpga::board::Family;
+use crate::fpga::harness::dut::DesignUnderTest;
 use crate::fpga::harness::form::Form;
 use crate::fpga::harness::lookups::Lookups;
-use crate::fpga::harness::subject::Subject;
 use crate::fpga::harness::{checkpoints, faults, memories};
 use crate::plan::Plan;
 use crate::results::record::Layout;
@@ -70,15 +70,15 @@ impl Size {
 }
 
 impl Sizes {
-    pub fn new(subject: &Subject, plan: &Plan, settings: &HarnessSettings) -> Self {
-        let (circuit, layout) = (subject.circuit, Layout::of(plan));
+    pub fn new(dut: &DesignUnderTest, plan: &Plan, settings: &HarnessSettings) -> Self {
+        let (circuit, layout) = (dut.circuit, Layout::of(plan));
         let shapes = memories::shapes(circuit);
         let written = shapes.iter().filter(|shape| shape.writes > 0);
-        let parts = checkpoints::parts(subject, plan);
+        let parts = checkpoints::parts(dut, plan);
         Self {
-            shared: shared(subject, plan, settings),
-            lane: lane(subject, plan, settings),
-            is_always_pipelined: subject.is_pipelined(Form::default()),
+            shared: shared(dut, plan, settings),
+            lane: lane(dut, plan, settings),
+            is_always_pipelined: dut.is_pipelined(Form::default()),
             record_bits: layout.failure_bits().into(),
             state_bits: circuit.states.len() as u64,
             checkpoint_bits: parts.iter().map(|(_, bits)| bits.len() as u64).sum(),
@@ -115,7 +115,7 @@ impl Sizes {
 }
 
 /// The link, the distributor and the memories' loaders.
-fn shared(subject: &Subject, plan: &Plan, settings: &HarnessSettings) -> Size {
+fn shared(dut: &DesignUnderTest, plan: &Plan, settings: &HarnessSettings) -> Size {
     let (layout, sites) = (Layout::of(plan), plan.sites.len() as u64);
     let mut size = Size {
         luts: 620 + u64::from(layout.failure_bits()),
@@ -141,7 +141,7 @@ fn shared(subject: &Subject, plan: &Plan, settings: &HarnessSettings) -> Size {
     if plan.effects.rate.is_some() || plan.model.is_pulse() {
         size.add_logic(250, 80);
     }
-    for memory in &subject.circuit.memories {
+    for memory in &dut.circuit.memories {
         let width = u64::from(memory.array.width);
         size.add_logic(100 + 2 * width, 50);
         size.add_rom(memories::initial_rows(memory).len() as u64, width, settings);
@@ -150,8 +150,8 @@ fn shared(subject: &Subject, plan: &Plan, settings: &HarnessSettings) -> Size {
 }
 
 /// Both circuits with their memories, and the driver, the injector and the monitor.
-fn lane(subject: &Subject, plan: &Plan, settings: &HarnessSettings) -> Size {
-    let (Subject { circuit, workload, .. }, layout) = (*subject, Layout::of(plan));
+fn lane(dut: &DesignUnderTest, plan: &Plan, settings: &HarnessSettings) -> Size {
+    let (DesignUnderTest { circuit, workload, .. }, layout) = (*dut, Layout::of(plan));
     let (states, outputs) = (circuit.states.len() as u64, circuit.outputs.len() as u64);
     let (lookups, is_stepped) = (Lookups::new(circuit, plan), faults::is_stepped(circuit, plan));
     let saboteurs = lookups.as_ref().map_or(plan.sites.len() as u64, |own| own.flip_flops.into());

@@ -1,8 +1,8 @@
 //! How many clocks a harness takes for a fault.
 
 use crate::campaign::{HarnessSettings, Reporting};
+use crate::fpga::harness::dut::DesignUnderTest;
 use crate::fpga::harness::form::Form;
-use crate::fpga::harness::subject::Subject;
 use crate::fpga::harness::{faults, memories};
 use crate::fpga::link::frame::LONG_FRAME;
 use crate::plan::Plan;
@@ -64,11 +64,16 @@ fn live_cycles(plan: &Plan, record: &Record) -> f64 {
 }
 
 /// The clocks for each fault, if the line takes all that there is.
-pub(super) fn clocks_to_run(subject: &Subject, plan: &Plan, form: Form, sample: &Sample) -> f64 {
-    let (circuit, layout) = (subject.circuit, Layout::of(plan));
+pub(super) fn clocks_to_run(
+    dut: &DesignUnderTest,
+    plan: &Plan,
+    form: Form,
+    sample: &Sample,
+) -> f64 {
+    let (circuit, layout) = (dut.circuit, Layout::of(plan));
     let lead_in = match form.checkpoint_every {
         Some(every) => (f64::from(every - 1) / 2.0).min(sample.fault_cycle),
-        None => f64::from(subject.workload.reset_cycles) + sample.fault_cycle,
+        None => f64::from(dut.workload.reset_cycles) + sample.fault_cycle,
     };
     let shapes = memories::shapes(circuit);
     let is_written = shapes.iter().any(|shape| shape.writes > 0);
@@ -98,13 +103,13 @@ pub(super) fn clocks_to_run(subject: &Subject, plan: &Plan, form: Form, sample: 
     let drawing = match plan.effects.rate {
         _ if !plan.is_sampled() => 5.0,
         Some(rate) => BLOCK as f64 + 80.0 * (1.0 + rate * (sample.live_cycles + 1.0)),
-        None if subject.is_pipelined(form) => decoding + 9.0,
+        None if dut.is_pipelined(form) => decoding + 9.0,
         None => decoding + 1.4 * draw_bits + 9.0,
     };
     if plan.model.is_pulse() {
         // Half of the longest wait at random.
         run + drawing + 512.0
-    } else if subject.is_pipelined(form) {
+    } else if dut.is_pipelined(form) {
         (run / f64::from(form.lanes)).max(drawing).max(loading)
     } else {
         run + drawing
@@ -130,9 +135,9 @@ pub(super) fn clocks_to_send(
 }
 
 /// The most clocks that one run takes, for a collector to know how long to wait.
-pub(crate) fn most_clocks_per_run(subject: &Subject, plan: &Plan, form: Form) -> u64 {
-    let (circuit, shapes) = (subject.circuit, memories::shapes(subject.circuit));
-    let cycles = u64::from(plan.longest_run()) + u64::from(subject.workload.reset_cycles);
+pub(crate) fn most_clocks_per_run(dut: &DesignUnderTest, plan: &Plan, form: Form) -> u64 {
+    let (circuit, shapes) = (dut.circuit, memories::shapes(dut.circuit));
+    let cycles = u64::from(plan.longest_run()) + u64::from(dut.workload.reset_cycles);
     let writing = shapes.iter().map(|shape| 4 * shape.writes).max().unwrap_or(0);
     let step = u64::from(1 + memories::read_depth(circuit) + writing);
     let rows = shapes.iter().map(|shape| u64::from(shape.rows)).max().unwrap_or(0);

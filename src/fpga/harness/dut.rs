@@ -4,9 +4,8 @@ use super::form::Form;
 use crate::design::circuit::{CellView, Circuit};
 use crate::design::workload::Workload;
 
-/// What a harness is made for.
 #[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct DesignUnderTest<'a> {
     pub circuit: &'a Circuit,
     pub workload: &'a Workload,
     /// Present where the model has pulses.
@@ -15,7 +14,7 @@ pub(crate) struct Subject<'a> {
     pub memory_bits: u64,
 }
 
-impl Subject<'_> {
+impl DesignUnderTest<'_> {
     /// Whether drawing, running and reporting overlap. Memories are loaded by the lanes' logic, so
     /// with any they do even in the replay form.
     pub fn is_pipelined(&self, form: Form) -> bool {

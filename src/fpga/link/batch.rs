@@ -1,10 +1,10 @@
-//! The faults that are wanted from a board, and those of their results that have come.
+//! A batch of faults that a board has been asked for, and the results that it has sent so far.
 
-use super::outcomes;
-use crate::campaign::Reporting;
 use std::ops::Range;
 
 use super::frame::Frame;
+use super::outcomes;
+use crate::campaign::Reporting;
 use crate::plan::Plan;
 use crate::plan::stream::{Fault, FaultStream, MAX_FAULTS};
 use crate::results::record::Layout;
@@ -20,11 +20,11 @@ pub(super) struct Reader {
     end: u64,
 }
 
-pub(super) struct Order<'a, E> {
+pub(super) struct Batch<'a, E> {
     reader: &'a Reader,
     first: u64,
     faults: Vec<Fault>,
-    has_come: Vec<bool>,
+    is_received: Vec<bool>,
     /// Each in the place of its first fault.
     entries: Vec<Option<E>>,
 }
@@ -40,7 +40,8 @@ impl Reader {
         }
     }
 
-    /// A frame's entries, with each site's number for its index. An error completes "the board…".
+    /// A frame's entries, with each site's number for its index. An error is the end
+    /// of a sentence whose subject is the board.
     pub fn entries<E: Entry>(&self, frame: &Frame) -> Result<Vec<E>, String> {
         if E::REPORT == Reporting::Outcomes {
             return Ok(self.outcomes(frame)?.into_iter().map(|own| E::of(&[own.0])).collect());
@@ -72,10 +73,10 @@ impl Reader {
         each.collect::<Option<_>>().ok_or_else(|| malformed(frame))
     }
 
-    pub fn order<E: Entry>(&self, numbers: Range<u64>) -> Order<'_, E> {
+    pub fn batch<E: Entry>(&self, numbers: Range<u64>) -> Batch<'_, E> {
         let faults = self.stream.faults(numbers.clone());
-        let (has_come, entries) = (vec![false; faults.len()], vec![None; faults.len()]);
-        Order { reader: self, first: numbers.start, faults, has_come, entries }
+        let (is_received, entries) = (vec![false; faults.len()], vec![None; faults.len()]);
+        Batch { reader: self, first: numbers.start, faults, is_received, entries }
     }
 }
 
@@ -83,14 +84,14 @@ fn malformed(frame: &Frame) -> String {
     format!("sent a malformed frame for fault {}", frame.number)
 }
 
-impl<E: Entry> Order<'_, E> {
-    /// Files a frame's entries, and says how many faults are new.
-    pub fn file_frame(&mut self, frame: &Frame) -> Result<u64, String> {
-        self.file(frame.number, self.reader.entries(frame)?)
+impl<E: Entry> Batch<'_, E> {
+    /// Takes a frame's entries, and says how many faults are new.
+    pub fn insert_frame(&mut self, frame: &Frame) -> Result<u64, String> {
+        self.insert(frame.number, self.reader.entries(frame)?)
     }
 
     /// The same, for entries that start at fault `number`. Those that were not wanted are left out.
-    pub fn file(&mut self, mut number: u64, entries: Vec<E>) -> Result<u64, String> {
+    pub fn insert(&mut self, mut number: u64, entries: Vec<E>) -> Result<u64, String> {
         let mut new = 0;
         for entry in entries {
             let start = number.checked_sub(self.first);
@@ -105,9 +106,9 @@ impl<E: Entry> Order<'_, E> {
                     [sent, due].map(|f| format!("site {} in cycle {}", f.site, f.cycle));
                 return Err(format!("ran fault {} at {sent}, not at {due}", number - 1));
             }
-            if !self.has_come[places.clone()].contains(&true) {
+            if !self.is_received[places.clone()].contains(&true) {
                 self.entries[places.start] = Some(entry);
-                self.has_come[places].fill(true);
+                self.is_received[places].fill(true);
                 new += entry.faults();
             }
         }
@@ -116,9 +117,9 @@ impl<E: Entry> Order<'_, E> {
 
     /// The first faults in a row that are missing, from number `from` on.
     pub fn gap(&self, from: u64) -> Option<Range<u64>> {
-        let mut rest = self.has_come[(from - self.first) as usize..].iter();
-        let start = from + rest.position(|has_come| !has_come)? as u64;
-        Some(start..start + 1 + rest.take_while(|&has_come| !has_come).count() as u64)
+        let mut rest = self.is_received[(from - self.first) as usize..].iter();
+        let start = from + rest.position(|is_received| !is_received)? as u64;
+        Some(start..start + 1 + rest.take_while(|&is_received| !is_received).count() as u64)
     }
 
     pub fn into_entries(self) -> Vec<E> {

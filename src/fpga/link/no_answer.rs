@@ -5,13 +5,13 @@ use crate::base::diagnostic::{Diagnostic, error};
 
 /// What came from a board in place of an answer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Heard {
+pub(super) enum Received {
     Nothing,
     Noise,
     Frames,
 }
 
-impl Heard {
+impl Received {
     pub fn advice(self, name: &str, Peer { baud, clock_hz, .. }: Peer) -> Diagnostic {
         match self {
             Self::Nothing => error!("{name} does not answer").help(
