@@ -29,7 +29,7 @@ impl Lfsr {
         Self { polynomial, state: state & ((1 << polynomial.degree) - 1) }
     }
 
-    /// The next new bits, the first lowest. As many are right as lie above the highest tap.
+    /// The next new bits, the first lowest. Only as many are valid as there are bits above the highest tap.
     #[inline(always)]
     pub fn feedback(&self) -> u64 {
         let taps = self.polynomial.taps.into_iter();

@@ -9,8 +9,8 @@ use super::diagnostic::{Result, error};
 /// Advice where memory grows with the cycles.
 pub(crate) const SHORTEN_THE_RUN: &str = "shorten the run with `--cycles`, or use a larger machine";
 
-/// Less than this is not worth asking about.
-const TRIFLE: u64 = 64 << 20;
+/// A need of fewer bytes than this is not checked against the machine's memory.
+const SMALLEST_CHECKED: u64 = 64 << 20;
 
 /// The machine's memory, or its container's or batch job's share of it.
 static INSTALLED: LazyLock<u64> = LazyLock::new(|| {
@@ -22,7 +22,7 @@ static INSTALLED: LazyLock<u64> = LazyLock::new(|| {
 
 /// Refuses `what` if it needs more `bytes` than this process can have. The caller adds advice.
 pub(crate) fn check(what: &str, bytes: u64) -> Result<()> {
-    if bytes < TRIFLE {
+    if bytes < SMALLEST_CHECKED {
         return Ok(());
     }
     let needs = format!("{what} would take about {} of memory", in_words(bytes));
@@ -33,7 +33,11 @@ pub(crate) fn check(what: &str, bytes: u64) -> Result<()> {
     let mut trial = Vec::<u8>::new();
     let is_granted = usize::try_from(bytes).is_ok_and(|bytes| trial.try_reserve(bytes).is_ok());
     std::hint::black_box(trial.as_ptr());
-    if is_granted { Ok(()) } else { Err(error!("{needs}, which is more than sabot may have here")) }
+    if is_granted {
+        Ok(())
+    } else {
+        Err(error!("{needs}, which is more than this process is allowed"))
+    }
 }
 
 fn in_words(bytes: u64) -> String {

@@ -16,7 +16,8 @@ impl Campaign {
         let path = verilog_file.as_ref();
         block.connect_all();
         check_all(&block).map_err(|cause| {
-            error!("the block is not sound: {cause:?}").help("drive each of its signals once")
+            error!("the block fails rust-hdl's checks: {cause:?}")
+                .help("drive each of its signals once")
         })?;
         whole_file::write(path, generate_verilog(&block)).cannot("write", path)?;
         let mut campaign = Self::for_netlist([path]);

@@ -77,7 +77,9 @@ impl<E: Entry> Runner<E> for Replay {
         let mut taken = 0;
         while taken < faults.len() {
             let Some((path, file)) = &mut self.current else {
-                let path = self.waiting.pop().ok_or_else(|| error!("the shards lack faults"))?;
+                let path = self.waiting.pop().ok_or_else(|| {
+                    error!("the shards hold fewer records than their campaign has faults")
+                })?;
                 let file = File::open(&path).cannot("read", &path)?;
                 self.current = Some((path, Entries::new(file, self.layout)));
                 continue;

@@ -177,7 +177,7 @@ impl Effects {
     }
 }
 
-/// A key that the model would pass over is most likely a slip, such as a forgotten `--model`.
+/// A key that the model would pass over is most likely a mistake, such as a forgotten `--model`.
 fn refuse_other_models_keys(campaign: &Campaign) -> Result<()> {
     let (settings, model) = (&campaign.faults, campaign.faults.model);
     for (key, is_given, is_used, owner) in [

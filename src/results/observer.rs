@@ -3,7 +3,7 @@
 use crate::base::diagnostic::Diagnostic;
 use crate::results::estimate::Interval;
 
-/// Told of each so many more faults that have been run.
+/// Called with the number of faults that have been run since the last call.
 pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
 /// Hears of warnings and progress, possibly from several threads. `()` ignores them all.
@@ -22,8 +22,8 @@ pub trait Observer: Sync {
     /// `done` faults have been run, of `planned`. With a margin, `planned` grows.
     fn progress(&self, done: u64, planned: u64) {}
 
-    /// The failure probability so far, if the faults are a sample. Stopping when it pleases
-    /// would make its interval too sure.
+    /// The failure probability so far, if the faults are a sample. Stopping because it looks
+    /// good would make its interval too narrow.
     fn estimate(&self, so_far: Option<Interval>) {}
 
     /// Whether to end the campaign early, with an error and with results that can be resumed.

@@ -63,7 +63,11 @@ impl Model {
             transition.check().map_err(|error| error.at(source.locate(*offset)))?;
             if !seen.insert((from, to, values.len() > 1)) && warnings.len() < MOST_WARNINGS {
                 let warning = warning!("there is already a transition from {from} to {to}");
-                warnings.push(warning.at(source.locate(*offset)).help("both count"));
+                warnings.push(
+                    warning
+                        .at(source.locate(*offset))
+                        .help("both are used; remove one if it is a mistake"),
+                );
             }
             let (state, to) = (&mut states[index(*from)], index(*to));
             state.is_death = false;

@@ -121,7 +121,8 @@ impl State {
     }
 }
 
-/// How a recovery fares against an exponential rival. The two add up to 1, and either may be tiny.
+/// The chances that a recovery ends before a competing exponential transition, and after it.
+/// Both are kept, since either may be too small to get by subtracting from 1.
 #[derive(Clone, Copy)]
 struct Race {
     finishes: f64,

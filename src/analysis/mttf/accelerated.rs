@@ -21,7 +21,8 @@ pub(crate) struct Lifetimes {
     pub(super) base: Timebase,
     /// The test's own upset rate, where it is known.
     pub(super) rate: Option<f64>,
-    /// By a time's bits, which are in its order: how many failed then, and how many were stopped.
+    /// For each time, how many runs failed then, and how many were stopped. The key is the bits
+    /// of the time's `f64`, which sort as the times do.
     ends: BTreeMap<u64, [u64; 2]>,
 }
 

@@ -7,7 +7,7 @@ use super::profile::{Profile, Stretch, length_of, mean_of};
 use crate::analysis::findings::Plot;
 use crate::analysis::quantity::{Dimension, Kind, Timebase};
 use crate::analysis::sheet::Sheet;
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::analysis::study::{Draw, FailureMap, Study};
 use crate::base::diagnostic::{Result, error};
 use crate::results::estimate::Interval;
@@ -101,29 +101,29 @@ impl Mttf {
         });
         // For each stretch: all faults, the failures, and those with the latent ones.
         let mut sums =
-            parts.each_ref().map(|part| vec![[Mass::default(); 3]; part.lengths().len()]);
+            parts.each_ref().map(|part| vec![[WeightedRuns::default(); 3]; part.lengths().len()]);
         let (mut map, mut latency) = (FailureMap::new(study), 0.0);
-        study.each_record(|record, worth| {
-            map.add(record, worth);
+        study.each_record(|record, run_weight| {
+            map.add(record, run_weight);
             let shown = record.first_mismatch();
-            latency +=
-                worth * shown.map_or(0.0, |cycle| cycle.saturating_sub(record.fault.cycle).into());
+            latency += run_weight
+                * shown.map_or(0.0, |cycle| cycle.saturating_sub(record.fault.cycle).into());
             let counts = [true, shown.is_some(), record.outcome != Outcome::Masked];
             for (part, sums) in parts.iter().zip(&mut sums) {
                 let Some(stretch) = part.stretch_of(record.fault.cycle) else { continue };
                 sums[stretch]
                     .iter_mut()
                     .zip(counts)
-                    .for_each(|(sum, counts)| *sum += Mass::of(counts.into(), worth));
+                    .for_each(|(sum, counts)| *sum += WeightedRuns::of(counts.into(), run_weight));
             }
         })?;
         let profile = |counted: usize, level: fn(Interval) -> f64| {
             let [startup, periodic] = [0, 1].map(|part| {
                 let total = |kind: usize| {
-                    sums[part].iter().fold(Mass::default(), |all, own| all + own[kind])
+                    sums[part].iter().fold(WeightedRuns::default(), |all, own| all + own[kind])
                 };
                 let mean = study.probability(total(counted), &study.total.with_faults(total(0)));
-                let stretch = |(length, own): (f64, &[Mass; 3])| Stretch {
+                let stretch = |(length, own): (f64, &[WeightedRuns; 3])| Stretch {
                     length,
                     fmf: if own[0].sum > 0.0 {
                         own[counted].sum / own[0].sum

@@ -53,7 +53,7 @@ impl Mttf {
             self.period.zip(study.period()).filter(|_| study.model.is_some_and(Model::is_pulse));
         if periods.is_some_and(|(given, own)| (given / own - 1.0).abs() > 1e-6) {
             return Err(error!("the pulses of {} were run at another period", study.name).help(
-                "how often they fail goes by it: run the campaign again with this `--period`",
+                "how often a pulse fails depends on the period: run the campaign again with this `--period`",
             ));
         }
         if study.arrival_rate().is_some() {

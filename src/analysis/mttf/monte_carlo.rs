@@ -60,12 +60,12 @@ impl Mttf {
             vec![0.0; width * study.sites.len()],
             f64::from(study.fault_cycles) / study.total.faults.sum,
         );
-        study.each_record(|record, worth| {
+        study.each_record(|record, run_weight| {
             let cycle = record.fault.cycle;
             let stretch =
                 parts[0].stretch_of(cycle).or(parts[1].stretch_of(cycle).map(|own| early + own));
             if let Some(stretch) = stretch.filter(|_| record.first_mismatch().is_some()) {
-                cells[record.fault.site as usize * width + stretch] += worth * scale;
+                cells[record.fault.site as usize * width + stretch] += run_weight * scale;
             }
         })?;
         let parts = Parts { parts, width, cells };

@@ -26,7 +26,7 @@ fn explain(
     if !fitted.has_intervals() {
         findings.warn(
             warning!(
-                "the curve of {} has as many parameters as points, so nothing limits its error",
+                "the curve of {} has as many parameters as points, so its error cannot be estimated",
                 source.name()
             )
             .help("give counts and fluences, or more points"),

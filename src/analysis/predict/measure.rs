@@ -70,17 +70,17 @@ pub(super) fn out_of(text: &str) -> Option<Measure> {
     (errors <= upsets && (1..1 << 40).contains(&upsets)).then_some(Measure::OutOf(errors, upsets))
 }
 
-/// The misfit at an interval's ends, and whether the scatter widened it.
-pub(super) fn misfit_limit(
-    misfit: f64,
+/// The sum of squares at an interval's ends, and whether the scatter widened it.
+pub(super) fn sum_of_squares_limit(
+    sum_of_squares: f64,
     freedom: usize,
     has_own_limits: bool,
     risk: f64,
 ) -> (Option<f64>, bool) {
-    let by_scatter =
-        (freedom > 0).then(|| misfit / freedom as f64 * student(freedom as f64, risk).powi(2));
+    let by_scatter = (freedom > 0)
+        .then(|| sum_of_squares / freedom as f64 * student(freedom as f64, risk).powi(2));
     let by_limits = has_own_limits.then(|| student(f64::INFINITY, risk).powi(2));
-    let is_scattered = has_own_limits && freedom > 0 && misfit > freedom as f64;
+    let is_scattered = has_own_limits && freedom > 0 && sum_of_squares > freedom as f64;
     let rise = if has_own_limits && !is_scattered { by_limits } else { by_scatter };
-    (rise.map(|rise| misfit + rise + 1e-14), is_scattered)
+    (rise.map(|rise| sum_of_squares + rise + 1e-14), is_scattered)
 }

@@ -165,7 +165,7 @@ impl Predict {
 
     fn refuse_flags(&self, input: &str, flags: &[(&str, bool)]) -> Result<()> {
         let Some((flag, _)) = flags.iter().find(|(_, is_given)| *is_given) else { return Ok(()) };
-        Err(error!("`{flag}` has no part to play with {input}").help("leave it out"))
+        Err(error!("`{flag}` does not apply to {input}").help("leave it out"))
     }
 
     fn study(&self, path: &Path, findings: &mut Findings) -> Result<Study> {

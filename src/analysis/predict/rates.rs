@@ -119,7 +119,7 @@ impl Predict {
         for (source, rate) in sources.iter().zip(&rates) {
             let Some(rate) = rate else {
                 findings.warn(
-                    warning!("the total leaves out {}, for want of a flux", source.name())
+                    warning!("the total leaves out {}, which has no flux", source.name())
                         .help("give a `--flux` or a `--spectrum`"),
                 );
                 continue;

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::beam::{ERRORS, FLUENCE, MEASURED};
-use super::measure::{Measure, misfit_limit};
+use super::measure::{Measure, sum_of_squares_limit};
 use super::{DEVICE_AREA, Predict};
 use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, format};
 use crate::analysis::quantity::Kind;
@@ -82,9 +82,13 @@ impl Predict {
             points.iter().map(|&(flux, measured)| measured.residual(curve(p, flux), risk)).collect()
         };
         let fit = Fit { residuals: &residuals, bounds: &bounds };
-        let (best, misfit) = fit.best([start.to_vec()]);
-        let (limit, _) =
-            misfit_limit(misfit, points.len() - unknowns, points[0].1.has_limits(), risk);
+        let (best, sum_of_squares) = fit.best([start.to_vec()]);
+        let (limit, _) = sum_of_squares_limit(
+            sum_of_squares,
+            points.len() - unknowns,
+            points[0].1.has_limits(),
+            risk,
+        );
         let [area, run_time] = [0, 1].map(|n| {
             let end = |to, otherwise| {
                 limit

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::measure::{Measure, misfit_limit};
+use super::measure::{Measure, sum_of_squares_limit};
 use crate::analysis::quantity::{Dimension, Kind};
 use crate::analysis::sheet::{Column, Row};
 use crate::analysis::statistics::Fit;
@@ -33,7 +33,7 @@ pub(super) struct Fitted {
     lowest: f64,
     bounds: [(f64, f64); PARAMETERS],
     best: Vec<f64>,
-    /// The misfit at the ends of an interval, where there is anything to judge that by.
+    /// The sum of squares at the ends of an interval. Absent if the points give no error estimate.
     limit: Option<f64>,
     /// Whether the points scatter more than their own limits allow.
     pub is_scattered: bool,
@@ -120,9 +120,13 @@ impl Fitted {
                 vec![top, threshold.max(bounds[1].0), (width * highest).ln(), shape.ln()]
             })
         });
-        let (best, misfit) = fitted.with_fit(|fit| fit.best(starts));
-        (fitted.limit, fitted.is_scattered) =
-            misfit_limit(misfit, fitted.points.len() - PARAMETERS, has_own_limits, risk);
+        let (best, sum_of_squares) = fitted.with_fit(|fit| fit.best(starts));
+        (fitted.limit, fitted.is_scattered) = sum_of_squares_limit(
+            sum_of_squares,
+            fitted.points.len() - PARAMETERS,
+            has_own_limits,
+            risk,
+        );
         Some(Self { best, ..fitted })
     }
 

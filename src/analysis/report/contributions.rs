@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::chapter::Chapter;
 use crate::analysis::findings::{Table, format};
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::analysis::study::{Group, InMemory, SiteRuns, Study};
 use crate::results::estimate::modules_of;
 
@@ -75,7 +75,9 @@ impl Chapter<'_> {
         let (study, total) = (self.study, self.study.total);
         // Many sites have the same counts, and limits are slow to find.
         let (mut shares, mut probabilities) = (FxHashMap::default(), FxHashMap::default());
-        let key = |mass: Mass, worth: f64| (mass.count, ((mass.sum / worth) as f32).to_bits());
+        let key = |weighted: WeightedRuns, run_weight: f64| {
+            (weighted.count, ((weighted.sum / run_weight) as f32).to_bits())
+        };
         let row = |(cells, own): (Vec<String>, Group)| {
             let share = shares.entry(key(own.failure, 1.0)).or_insert_with(|| {
                 match total.failure.sum > 0.0 {
@@ -87,7 +89,9 @@ impl Chapter<'_> {
                 }
             });
             let probability = probabilities
-                .entry([own.failure, own.faults].map(|mass| key(mass, own.largest_worth)))
+                .entry(
+                    [own.failure, own.faults].map(|weighted| key(weighted, own.largest_run_weight)),
+                )
                 .or_insert_with(|| match own.faults.sum > 0.0 {
                     true => format::with_limits(
                         study.share(own.failure, own.faults, &own),

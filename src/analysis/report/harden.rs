@@ -44,7 +44,8 @@ fn cells<'a>(parts: &[Part<'a>]) -> IndexMap<&'a str, Cell<'a>> {
             } else {
                 [site.counts.failure as f64 / 2.0; 2]
             };
-            cell.halves = [0, 1].map(|half| cell.halves[half] + counts[half] * site.worth * scale);
+            cell.halves =
+                [0, 1].map(|half| cell.halves[half] + counts[half] * site.run_weight * scale);
         }
     }
     cells.sort_by(|_, one, _, other| {
@@ -54,11 +55,11 @@ fn cells<'a>(parts: &[Part<'a>]) -> IndexMap<&'a str, Cell<'a>> {
 }
 
 /// The share that each further cell brings the total to, where one half of the runs ranks the cells
-/// and the other measures them. The cells that lead a sample have been lucky, and this is not.
+/// and the other measures them. That removes the luck of the cells which lead a sample.
 fn held_out(cells: &IndexMap<&str, Cell>, total: f64) -> Vec<f64> {
     let mut sums = vec![0.0; cells.len()];
     for half in [0, 1] {
-        // The order so far knows of both halves, so ties go by a hash of the name.
+        // The order so far comes from both halves, so ties are broken by a hash of the name.
         let scramble =
             |name: &str| std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, name);
         let mut ranked: Vec<_> = cells.iter().map(|(name, cell)| (cell, scramble(name))).collect();

@@ -24,20 +24,24 @@ impl Chapter<'_> {
         if plan.watch.done.is_some() {
             self.findings.assume("With a `done` port, a wrong result shows when it rises, and a hang at the watchdog's end.");
         }
-        let seen =
-            plan.mismatch_groups.iter().zip(&survey.outputs).filter(|(_, mass)| mass.sum > 0.0);
-        let row = |(names, mass): (&Vec<String>, &crate::analysis::statistics::Mass)| {
-            let name = if let [first, _, .., last] = &names[..] {
-                format!("{first} … {last}")
-            } else {
-                names.join(", ")
+        let seen = plan
+            .mismatch_groups
+            .iter()
+            .zip(&survey.outputs)
+            .filter(|(_, weighted)| weighted.sum > 0.0);
+        let row =
+            |(names, weighted): (&Vec<String>, &crate::analysis::statistics::WeightedRuns)| {
+                let name = if let [first, _, .., last] = &names[..] {
+                    format!("{first} … {last}")
+                } else {
+                    names.join(", ")
+                };
+                vec![
+                    name,
+                    format::count(weighted.count),
+                    format::percent((weighted.sum / study.total.failure.sum).min(1.0)),
+                ]
             };
-            vec![
-                name,
-                format::count(mass.count),
-                format::percent((mass.sum / study.total.failure.sum).min(1.0)),
-            ]
-        };
         self.findings.table(
             Table::new(
                 &["outputs in the first mismatch", "failures", "share by weight"],
@@ -50,7 +54,7 @@ impl Chapter<'_> {
     fn delays(&mut self, event: &str, counted: &str, delays: &Delays) -> Value {
         let mut shares: Vec<_> = delays
             .iter()
-            .map(|(&cycles, &worth)| (cycles, worth))
+            .map(|(&cycles, &run_weight)| (cycles, run_weight))
             .filter(|own| own.1 > 0.0)
             .collect();
         shares.sort_by_key(|own| own.0);

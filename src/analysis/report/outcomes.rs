@@ -6,7 +6,7 @@ use serde_json::json;
 use super::chapter::Chapter;
 use super::survey::{Survey, Trials};
 use crate::analysis::findings::{Axis, Figure, Plot, Style, Table, format};
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::analysis::study::Draw;
 use crate::plan::Effects;
 use crate::results::estimate::Event;
@@ -74,23 +74,23 @@ impl Chapter<'_> {
         }
     }
 
-    fn kinds(&mut self, heading: &str, kinds: &[(&str, Mass)]) {
+    fn kinds(&mut self, heading: &str, kinds: &[(&str, WeightedRuns)]) {
         let (study, interval) = (self.study, self.interval_heading());
         let mut rows = Vec::new();
-        for &(name, mass) in kinds {
-            let share = study.probability(mass, &study.total);
+        for &(name, weighted) in kinds {
+            let share = study.probability(weighted, &study.total);
             let fit = study.raw_fit().map(|raw| share.map(|share| share * raw));
             let fit_cells =
                 fit.map_or(Default::default(), |fit| format::with_limits(fit, format::number));
             rows.push(
-                [name.to_owned(), format::count(mass.count)]
+                [name.to_owned(), format::count(weighted.count)]
                     .into_iter()
                     .chain(format::with_limits(share, format::percent))
                     .chain(fit_cells)
                     .collect(),
             );
             self.object["outcomes"][name.replace(' ', "_")] =
-                json!({ "count": mass.count, "probability": share, "fit": fit });
+                json!({ "count": weighted.count, "probability": share, "fit": fit });
         }
         self.findings.table(
             Table::new(&[heading, "runs", "share by weight", &interval, "FIT", &interval], rows)

@@ -3,7 +3,7 @@
 use super::chapter::Chapter;
 use super::contributions::grouped;
 use crate::analysis::findings::{Axis, Plot, Style, Table, format};
-use crate::analysis::statistics::{Mass, weighed_share};
+use crate::analysis::statistics::{WeightedRuns, weighed_share};
 use crate::analysis::study::{Draw, Study};
 use crate::base::diagnostic::warning;
 use indexmap::IndexMap;
@@ -57,8 +57,8 @@ impl Chapter<'_> {
                 let count = own.faults.count;
                 let injected = match is_sampled {
                     true => weighed_share(
-                        Mass::of(count, 1.0),
-                        Mass::of(faults - count, 1.0),
+                        WeightedRuns::of(count, 1.0),
+                        WeightedRuns::of(faults - count, 1.0),
                         1.0,
                         study.risk(),
                     ),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::analysis::study::{FailureMap, Study};
 use crate::base::diagnostic::Result;
 use crate::results::estimate::Event;
@@ -14,11 +14,11 @@ const STRIDE: f64 = 1.15;
 /// Some faults, and those of them that failed.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Trials {
-    pub faults: Mass,
-    pub failure: Mass,
+    pub faults: WeightedRuns,
+    pub failure: WeightedRuns,
 }
 
-/// The worth of the runs with each number of cycles.
+/// The summed weight of the runs with each number of cycles.
 pub(super) type Delays = FxHashMap<u32, f64>;
 
 pub(super) struct Survey {
@@ -30,15 +30,15 @@ pub(super) struct Survey {
     pub latencies: Delays,
     pub alarm_delays: Delays,
     /// For each bit of the mismatch code.
-    pub outputs: Vec<Mass>,
+    pub outputs: Vec<WeightedRuns>,
     pub variants: Vec<Trials>,
-    events: Vec<(Event, Mass)>,
+    events: Vec<(Event, WeightedRuns)>,
 }
 
 impl Trials {
-    fn add(&mut self, worth: f64, failed: bool) {
-        self.faults += Mass::of(1, worth);
-        self.failure += Mass::of(failed.into(), worth);
+    fn add(&mut self, run_weight: f64, failed: bool) {
+        self.faults += WeightedRuns::of(1, run_weight);
+        self.failure += WeightedRuns::of(failed.into(), run_weight);
     }
 }
 
@@ -51,7 +51,10 @@ impl Survey {
             map: FailureMap::new(study),
             latencies: Delays::default(),
             alarm_delays: Delays::default(),
-            outputs: vec![Mass::default(); plan.map_or(0, |plan| plan.mismatch_groups.len())],
+            outputs: vec![
+                WeightedRuns::default();
+                plan.map_or(0, |plan| plan.mismatch_groups.len())
+            ],
             variants: vec![
                 Trials::default();
                 plan.map_or(1, |plan| plan.effects.variants.len().max(1))
@@ -60,31 +63,31 @@ impl Survey {
         };
         let watching = plan.filter(|plan| plan.watch != Default::default());
         let (mut so_far, mut next) = (Trials::default(), 10.0);
-        study.each_record(|record, worth| {
+        study.each_record(|record, run_weight| {
             let since = |cycle: u32| cycle.saturating_sub(record.fault.cycle);
-            survey.map.add(record, worth);
+            survey.map.add(record, run_weight);
             if let Outcome::Failure { first_mismatch, code } = record.outcome {
                 survey.even_failures[record.fault.site as usize] += (so_far.faults.count + 1) % 2;
-                *survey.latencies.entry(since(first_mismatch)).or_default() += worth;
+                *survey.latencies.entry(since(first_mismatch)).or_default() += run_weight;
                 let mut bits = code;
                 while let Some(output) = survey.outputs.get_mut(bits.trailing_zeros() as usize) {
-                    *output += Mass::of(1, worth);
+                    *output += WeightedRuns::of(1, run_weight);
                     bits &= bits - 1;
                 }
             }
             if let Some(plan) = watching {
                 record.details.alarm().into_iter().for_each(|cycle| {
-                    *survey.alarm_delays.entry(since(cycle)).or_default() += worth
+                    *survey.alarm_delays.entry(since(cycle)).or_default() += run_weight
                 });
                 let events = [Event::persistence(record), Event::completion(record, plan.cycles)];
                 events
                     .into_iter()
                     .chain(Event::detection(record))
-                    .for_each(|event| survey.count(event, worth));
+                    .for_each(|event| survey.count(event, run_weight));
             }
             let failed = record.first_mismatch().is_some();
-            survey.variants[usize::from(record.fault.variant)].add(worth, failed);
-            so_far.add(worth, failed);
+            survey.variants[usize::from(record.fault.variant)].add(run_weight, failed);
+            so_far.add(run_weight, failed);
             if so_far.faults.count as f64 >= next || so_far.faults.count == study.total.faults.count
             {
                 survey.progress.push(so_far);
@@ -94,17 +97,17 @@ impl Survey {
         Ok(survey)
     }
 
-    fn count(&mut self, event: Event, worth: f64) {
+    fn count(&mut self, event: Event, run_weight: f64) {
         match self.events.iter_mut().find(|(known, _)| *known == event) {
-            Some((_, mass)) => *mass += Mass::of(1, worth),
-            None => self.events.push((event, Mass::of(1, worth))),
+            Some((_, weighted)) => *weighted += WeightedRuns::of(1, run_weight),
+            None => self.events.push((event, WeightedRuns::of(1, run_weight))),
         }
     }
 
-    pub fn event(&self, wanted: Event) -> Mass {
+    pub fn event(&self, wanted: Event) -> WeightedRuns {
         self.events
             .iter()
             .find(|(event, _)| *event == wanted)
-            .map_or(Mass::default(), |(_, mass)| *mass)
+            .map_or(WeightedRuns::default(), |(_, weighted)| *weighted)
     }
 }

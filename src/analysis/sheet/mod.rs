@@ -50,7 +50,7 @@ impl Sheet {
         }
         let header = table.into_header();
         let sheet = Self { source, vocabulary, header, has_other_numbers, marks };
-        // A site may well be called so.
+        // A site may really be called `total` or `sum`.
         if let Some(offset) = last_row.flatten().filter(|_| !sheet.has(&["site", "bit"])) {
             return Err(error!("this row looks like a total of the others")
                 .at(sheet.source.locate(offset))
@@ -78,7 +78,7 @@ impl Sheet {
     /// The column that has one of `names`, of which the first is the usual one. It counts as used
     /// only once a row's value has been taken from it.
     pub fn column(&self, names: &[&str]) -> Result<Column> {
-        let Some(Found { index, unit }) = self.header.find(names, &self.source)? else {
+        let Some(Found { index, unit }) = self.header.find(names, |_| true, &self.source)? else {
             return Ok(Column { title: names[0].to_owned(), ..Column::default() });
         };
         self.has_other_numbers[index].set(false);

@@ -1,4 +1,4 @@
-//! Non-linear least squares within bounds, and intervals from the profile of the misfit.
+//! Non-linear least squares within bounds, and intervals from the profile of the sum of squares.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -48,12 +48,12 @@ impl Fit<'_> {
                 break;
             }
         }
-        let misfit = now.norm_squared();
-        (at, if misfit.is_nan() { f64::INFINITY } else { misfit })
+        let sum_of_squares = now.norm_squared();
+        (at, if sum_of_squares.is_nan() { f64::INFINITY } else { sum_of_squares })
     }
 
-    /// How far a function of the parameters can go from `from` towards `to` before the best misfit
-    /// passes `limit`. `pin` changes one parameter so that the function has a given value.
+    /// How far a function of the parameters can go from `from` towards `to` before the least sum of
+    /// squares passes `limit`. `pin` changes one parameter so that the function has a given value.
     /// Absent where it gets all the way.
     pub fn reach(
         &self,
@@ -70,11 +70,11 @@ impl Fit<'_> {
                 (self.residuals)(&pinned)
             };
             let pinned = Fit { residuals: &residuals, bounds: self.bounds };
-            let (found, misfit) = pinned.best([inside.clone(), best.to_vec()]);
-            if misfit <= limit {
+            let (found, sum_of_squares) = pinned.best([inside.clone(), best.to_vec()]);
+            if sum_of_squares <= limit {
                 inside = found;
             }
-            misfit > limit
+            sum_of_squares > limit
         };
         // Small steps first, so that each fit starts near its answer.
         let mut near = from;

@@ -44,21 +44,25 @@ pub(crate) fn student(freedom: f64, risk: f64) -> f64 {
     StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - risk / 2.0))
 }
 
-/// Some runs, each of which counts for its own worth.
+/// Some runs, each with a statistical weight: how much it counts for in an estimate.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Mass {
+pub(crate) struct WeightedRuns {
     pub count: u64,
     pub sum: f64,
     squares: f64,
 }
 
-impl Mass {
-    pub fn of(count: u64, worth: f64) -> Self {
-        Self { count, sum: count as f64 * worth, squares: count as f64 * worth * worth }
+impl WeightedRuns {
+    pub fn of(count: u64, run_weight: f64) -> Self {
+        Self {
+            count,
+            sum: count as f64 * run_weight,
+            squares: count as f64 * run_weight * run_weight,
+        }
     }
 }
 
-impl Add for Mass {
+impl Add for WeightedRuns {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -67,13 +71,13 @@ impl Add for Mass {
     }
 }
 
-impl AddAssign for Mass {
+impl AddAssign for WeightedRuns {
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl Sub for Mass {
+impl Sub for WeightedRuns {
     type Output = Self;
 
     fn sub(self, part: Self) -> Self {
@@ -81,18 +85,23 @@ impl Sub for Mass {
         if count == 0 || sum <= 0.0 {
             return Self { count, ..Self::default() };
         }
-        // Rounding must not leave less than equal worths would.
+        // Rounding must not leave less than equal weights would.
         Self { count, sum, squares: (self.squares - part.squares).max(sum * sum / count as f64) }
     }
 }
 
-/// The share that `part` has of `part` and `rest`, where no run is worth more than `largest`.
+/// The share that `part` has of `part` and `rest`, where no run weighs more than `largest`.
 ///
 /// Each side is taken for a gamma variable of its own mean and variance, and each limit allows for
-/// one more run of the largest worth on the side that widens it. With equal worths, these are the
+/// one more run of the largest weight on the side that widens it. With equal weights, these are the
 /// Clopper–Pearson limits.
-pub(crate) fn weighed_share(part: Mass, rest: Mass, largest: f64, risk: f64) -> Interval {
-    let quantile = |part: Mass, rest: Mass, level: f64| {
+pub(crate) fn weighed_share(
+    part: WeightedRuns,
+    rest: WeightedRuns,
+    largest: f64,
+    risk: f64,
+) -> Interval {
+    let quantile = |part: WeightedRuns, rest: WeightedRuns, level: f64| {
         if part.sum <= 0.0 || rest.sum <= 0.0 {
             return f64::from(part.sum > 0.0);
         }
@@ -101,7 +110,7 @@ pub(crate) fn weighed_share(part: Mass, rest: Mass, largest: f64, risk: f64) -> 
         let beta = crossing(|x| beta_reg(shapes.0, shapes.1, x) >= level, 0.0, 1.0);
         part_scale * beta / (part_scale * beta + rest_scale * (1.0 - beta))
     };
-    let (one_more, whole) = (Mass::of(1, largest), part.sum + rest.sum);
+    let (one_more, whole) = (WeightedRuns::of(1, largest), part.sum + rest.sum);
     if whole <= 0.0 {
         return Interval { estimate: 0.0, low: 0.0, high: 1.0 };
     }
@@ -122,10 +131,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn equal_worths_give_the_clopper_pearson_limits() {
+    fn equal_weights_give_the_clopper_pearson_limits() {
         for (events, trials) in [(0, 10), (3, 20), (20, 20), (4_888, 50_088)] {
-            let found =
-                weighed_share(Mass::of(events, 0.3), Mass::of(trials - events, 0.3), 0.3, 0.05);
+            let found = weighed_share(
+                WeightedRuns::of(events, 0.3),
+                WeightedRuns::of(trials - events, 0.3),
+                0.3,
+                0.05,
+            );
             let expected = Interval::binomial(events, trials, 0.05);
             assert_relative_eq!(found.low, expected.low, max_relative = 1e-8);
             assert_relative_eq!(found.high, expected.high, max_relative = 1e-8);
@@ -144,13 +157,14 @@ mod tests {
             let truth: f64 = sites.iter().map(|(_, weight, fails)| weight * fails).sum();
             let largest = sites[2].1 / sites[2].0;
             let mut covers = |_: &u32| {
-                let mut sides = [Mass::default(); 2];
+                let mut sides = [WeightedRuns::default(); 2];
                 for _ in 0..300 {
                     let draw: f64 = random.random();
                     let site =
                         usize::from(draw > sites[0].0) + usize::from(draw > 1.0 - sites[2].0);
                     let (drawn, weight, fails) = sites[site];
-                    sides[usize::from(random.random_bool(fails))] += Mass::of(1, weight / drawn);
+                    sides[usize::from(random.random_bool(fails))] +=
+                        WeightedRuns::of(1, weight / drawn);
                 }
                 let interval = weighed_share(sides[1], sides[0], largest, 0.05);
                 (interval.low..=interval.high).contains(&truth)

@@ -5,5 +5,5 @@ mod limits;
 mod uncertain;
 
 pub(crate) use fit::Fit;
-pub(crate) use limits::{Mass, crossing, log_spaced, student, weighed_share};
+pub(crate) use limits::{WeightedRuns, crossing, log_spaced, student, weighed_share};
 pub(crate) use uncertain::{Sampler, Uncertain};

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::{Draw, Group, Origin, SiteRuns, Study};
 use crate::analysis::findings::format;
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::base::diagnostic::{Result, error, warning};
 use crate::base::digest;
 use crate::base::input::Source;
@@ -73,7 +73,7 @@ pub(super) fn read(path: &Path) -> Result<Study> {
     }
     let help = "the intervals hold unless it was stopped because of what it showed";
     let mut warnings: Vec<_> =
-        (!results.is_sealed()).then(|| warning!("{stopped}").help(help)).into_iter().collect();
+        (!results.has_ended()).then(|| warning!("{stopped}").help(help)).into_iter().collect();
     warnings.extend(results.warnings());
     let summary = Summary::new(plan, &tally);
     warnings.extend(summary.sampling_doubts(plan, &tally));
@@ -108,15 +108,17 @@ pub(super) fn read(path: &Path) -> Result<Study> {
     };
     study.weigh_runs();
     if let Some(Totals { counts, failure_probability, failure_or_latent_probability }) = totals {
-        let mass = |count: u64, share: f64| match draw {
-            Draw::Exhaustive => Mass::of(count, share * faults as f64 / count.max(1) as f64),
-            _ => Mass::of(count, 1.0),
+        let weighted = |count: u64, share: f64| match draw {
+            Draw::Exhaustive => {
+                WeightedRuns::of(count, share * faults as f64 / count.max(1) as f64)
+            }
+            _ => WeightedRuns::of(count, 1.0),
         };
         let (failure, both) =
             (failure_probability.estimate, failure_or_latent_probability.estimate);
-        study.total.faults = Mass::of(faults, 1.0);
-        study.total.failure = mass(counts.failure, failure);
-        study.total.latent = mass(counts.latent, both - failure);
+        study.total.faults = WeightedRuns::of(faults, 1.0);
+        study.total.failure = weighted(counts.failure, failure);
+        study.total.latent = weighted(counts.latent, both - failure);
     }
     Ok(study)
 }

@@ -15,7 +15,7 @@ pub(crate) struct FailureMap {
     names: Vec<String>,
     columns: usize,
     cycles: u32,
-    /// The worth of each cell's faults, and of those that failed.
+    /// The summed weight of each cell's faults, and of those that failed.
     cells: Vec<[f64; 2]>,
 }
 
@@ -57,12 +57,12 @@ impl FailureMap {
         (self.cycles as usize).div_ceil(self.columns)
     }
 
-    pub fn add(&mut self, record: &Record, worth: f64) {
+    pub fn add(&mut self, record: &Record, run_weight: f64) {
         let column = record.fault.cycle as usize / self.cycles_in_a_column();
         let cell =
             &mut self.cells[self.rows[record.fault.site as usize] as usize * self.columns + column];
-        cell[0] += worth;
-        cell[1] += worth * f64::from(record.first_mismatch().is_some());
+        cell[0] += run_weight;
+        cell[1] += run_weight * f64::from(record.first_mismatch().is_some());
     }
 
     pub fn plot(&self) -> Plot {

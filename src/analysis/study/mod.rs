@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::findings::Findings;
-use super::statistics::{Mass, weighed_share};
+use super::statistics::{WeightedRuns, weighed_share};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::campaign::{Lifetime, Model};
 use crate::plan::Plan;
@@ -88,15 +88,15 @@ impl Study {
 
     /// Gives `see` each record, and what it counts for. A record's site is its place in `sites`.
     pub fn each_record(&self, mut see: impl FnMut(&Record, f64)) -> Result<()> {
-        let worths: Vec<_> = self.sites.iter().map(|site| site.worth).collect();
+        let run_weights: Vec<_> = self.sites.iter().map(|site| site.run_weight).collect();
         let mut see_all = |batch: &[Record]| {
             let placed = |&(mut record): &Record| {
                 record.fault.site = SiteRuns::place_of(&self.sites, record.fault.site) as u32;
-                (record, worths[record.fault.site as usize])
+                (record, run_weights[record.fault.site as usize])
             };
             for batch in batch.chunks(folder::BATCH) {
                 let own: Vec<_> = batch.iter().map(placed).collect();
-                own.iter().for_each(|(record, worth)| see(record, *worth));
+                own.iter().for_each(|(record, run_weight)| see(record, *run_weight));
             }
         };
         match &self.origin {
@@ -152,7 +152,7 @@ impl Study {
     }
 
     pub fn is_complete(&self) -> bool {
-        !matches!(&self.origin, Origin::Folder { results, .. } if !results.is_sealed())
+        !matches!(&self.origin, Origin::Folder { results, .. } if !results.has_ended())
     }
 
     pub fn set_confidence(&mut self, confidence: f64) {
@@ -165,9 +165,9 @@ impl Study {
     }
 
     /// The share that `part` has of `whole`, which are runs of `group`'s sites.
-    pub fn share(&self, part: Mass, whole: Mass, group: &Group) -> Interval {
+    pub fn share(&self, part: WeightedRuns, whole: WeightedRuns, group: &Group) -> Interval {
         match self.draw {
-            Draw::Sampled => weighed_share(part, whole - part, group.largest_worth, self.risk),
+            Draw::Sampled => weighed_share(part, whole - part, group.largest_run_weight, self.risk),
             _ => {
                 Interval::exact(if part.sum > 0.0 { (part.sum / whole.sum).min(1.0) } else { 0.0 })
             }
@@ -175,7 +175,7 @@ impl Study {
     }
 
     /// The probability that a fault in `group`, drawn by weight, is one of `part`.
-    pub fn probability(&self, part: Mass, group: &Group) -> Interval {
+    pub fn probability(&self, part: WeightedRuns, group: &Group) -> Interval {
         let Interval { estimate, low, high } = self.share(part, group.faults, group);
         let unknown = if group.unreached > 0.0 { group.unreached / group.weight } else { 0.0 };
         Interval { estimate, low: low * (1.0 - unknown), high: high * (1.0 - unknown) + unknown }

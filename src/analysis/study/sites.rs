@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::design::sites::{SiteList, WordBlocks};
 use crate::plan::Plan;
 use crate::results::estimate::{ADDRESS_RANGES, BySite, Counts};
@@ -25,7 +25,7 @@ pub(crate) struct SiteRuns {
     /// The share of the draws that was meant for them.
     pub drawn: f64,
     /// What each of its runs counts for, about 1 on average.
-    pub worth: f64,
+    pub run_weight: f64,
     pub counts: Counts,
 }
 
@@ -40,14 +40,14 @@ pub(crate) struct InMemory {
 /// The runs of some sites.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Group {
-    pub faults: Mass,
-    pub failure: Mass,
-    pub latent: Mass,
+    pub faults: WeightedRuns,
+    pub failure: WeightedRuns,
+    pub latent: WeightedRuns,
     pub sites: u64,
     pub weight: f64,
     /// The part of that weight which could not be drawn.
     pub(super) unreached: f64,
-    pub largest_worth: f64,
+    pub largest_run_weight: f64,
 }
 
 impl SiteRuns {
@@ -115,7 +115,8 @@ impl SiteRuns {
 
     pub fn group(&self) -> Group {
         let Counts { faults, failure, latent } = self.counts;
-        let [faults, failure, latent] = [faults, failure, latent].map(|n| Mass::of(n, self.worth));
+        let [faults, failure, latent] =
+            [faults, failure, latent].map(|n| WeightedRuns::of(n, self.run_weight));
         let unreached = if self.drawn == 0.0 { self.weight } else { 0.0 };
         Group {
             faults,
@@ -124,7 +125,7 @@ impl SiteRuns {
             sites: self.sites.into(),
             weight: self.weight,
             unreached,
-            largest_worth: self.worth,
+            largest_run_weight: self.run_weight,
         }
     }
 
@@ -141,7 +142,7 @@ impl SiteRuns {
 
 impl Group {
     /// The same sites, with only some of their runs.
-    pub fn with_faults(self, faults: Mass) -> Self {
+    pub fn with_faults(self, faults: WeightedRuns) -> Self {
         Self { faults, ..self }
     }
 }
@@ -154,7 +155,7 @@ impl AddAssign for Group {
         self.sites += other.sites;
         self.weight += other.weight;
         self.unreached += other.unreached;
-        self.largest_worth = self.largest_worth.max(other.largest_worth);
+        self.largest_run_weight = self.largest_run_weight.max(other.largest_run_weight);
     }
 }
 

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::{Draw, Origin, SiteRuns, Study};
 use crate::analysis::findings::format;
-use crate::base::diagnostic::{Diagnostic, Result, error, warning};
+use crate::base::diagnostic::{Diagnostic, Result, error, first_few, warning};
 use crate::base::input::Source;
 use crate::campaign::{Campaign, WeightSettings, WeightUnit};
 use crate::design::cells::Library;
@@ -17,12 +17,12 @@ use crate::job::weigh_design;
 use crate::plan::Plan;
 
 impl Study {
-    /// Gives each site's runs their worth, and adds them up.
+    /// Gives each site's runs their statistical weight, and adds them up.
     pub(super) fn weigh_runs(&mut self) {
         let all: f64 = self.sites.iter().map(|site| site.weight).sum();
         let needs_weights = self.draw == Draw::Exhaustive || self.new_weights.is_some();
         for site in &mut self.sites {
-            site.worth = match site.drawn {
+            site.run_weight = match site.drawn {
                 0.0 => 0.0,
                 drawn if needs_weights => site.weight / all / drawn,
                 _ => 1.0,
@@ -120,14 +120,17 @@ impl Study {
         campaign.faults.model = self.model.unwrap_or_default();
         let classes: IndexSet<_> = self.sites.iter().map(|site| site.class.as_str()).collect();
         let (classes, source) = (Vec::from_iter(classes), Source::read(file)?);
-        weigh(
-            &self.named_sites(),
-            &classes,
-            &Library::default(),
-            &campaign,
-            Some(&source),
-            warnings,
-        )
+        let sites = self.named_sites();
+        let sharing = sites.ranges().iter().filter(|site| site.each.class_sharing > 1);
+        let sharing = first_few(sharing.map(|site| &site.name));
+        if !sharing.is_empty() {
+            let warning = warning!(
+                "{} does not say which outputs drive anything, so all of a cell's share its weight: {sharing}",
+                self.name
+            );
+            warnings.push(warning.help("give the results folder, which has the design"));
+        }
+        weigh(&sites, &classes, &Library::default(), &campaign, Some(&source), warnings)
     }
 
     /// Without the design, only names tell which sites share a cell.

@@ -26,8 +26,10 @@ impl Tallies {
     fn add_input(&mut self, name: &str, has_reconfiguration: bool) -> Result<()> {
         let is_first = self.unit.is_none();
         if !is_first && has_reconfiguration != self.has_reconfiguration {
-            return Err(error!("only some of the inputs up to {name} tell of reconfigurations")
-                .help("give each an `--alarm` or a `reconfigured` column, or take them apart"));
+            return Err(error!("only some of the inputs up to {name} record reconfigurations")
+                .help(
+                    "give each an `--alarm` or a `reconfigured` column, or analyse them separately",
+                ));
         }
         self.has_reconfiguration = has_reconfiguration;
         Ok(())
@@ -69,7 +71,7 @@ impl Transients {
         let cycle = unit.convert(Quantity { value: 1.0, dimension: Dimension::CYCLES })?;
         all.is_exact &= study.draw == Draw::Exhaustive;
         let mut unfinished = 0;
-        study.each_record(|record, worth| {
+        study.each_record(|record, run_weight| {
             let since = |at: u32| f64::from(at.saturating_sub(record.fault.cycle)) * cycle;
             let cycles = plan.effects.value_of(record.fault).filter(|&cycles| cycles != PERMANENT);
             unfinished += u64::from(cycles.is_some() && plan.end_of(record.fault) == u32::MAX);
@@ -87,7 +89,7 @@ impl Transients {
                     last_error,
                     reconfigured,
                 },
-                worth,
+                run_weight,
             );
         })?;
         study.warnings.iter().for_each(|warning| findings.warn(warning.clone().about(&study.name)));

@@ -160,23 +160,23 @@ impl Mixed {
     /// With few durations each has its own interval. With many, most have a fault or two, and
     /// those are pooled by their weights.
     fn p_r_interval(&self, all: &Tallies, sampler: &mut Sampler) -> Interval {
-        use crate::analysis::statistics::{Mass, weighed_share};
+        use crate::analysis::statistics::{WeightedRuns, weighed_share};
         const MOST_APART: usize = 64;
         let parts = all.durations().zip(&self.shares).filter(|(_, share)| **share > 0.0);
         let interval = if self.shares.len() > MOST_APART && !all.is_exact {
-            let (mut sides, mut largest) = ([Mass::default(); 2], 0.0f64);
+            let (mut sides, mut largest) = ([WeightedRuns::default(); 2], 0.0f64);
             for ((_, own), share) in parts {
-                let worth = share / own.all.count as f64;
+                let run_weight = share / own.all.count as f64;
                 sides = [
-                    sides[0] + Mass::of(own.r.mass.count, worth),
-                    sides[1] + Mass::of(own.z.mass.count, worth),
+                    sides[0] + WeightedRuns::of(own.r.weighted.count, run_weight),
+                    sides[1] + WeightedRuns::of(own.z.weighted.count, run_weight),
                 ];
-                largest = largest.max(worth);
+                largest = largest.max(run_weight);
             }
             weighed_share(sides[0], sides[1], largest, sampler.risk)
         } else {
             let each = parts.filter_map(|((_, own), share)| {
-                Some(sampler.between(all.share(own.r.mass, own.all)?).scaled(*share))
+                Some(sampler.between(all.share(own.r.weighted, own.all)?).scaled(*share))
             });
             each.fold(Uncertain::exact(0.0), |sum, part| sum.plus(&part)).interval
         };

@@ -104,11 +104,11 @@ impl Family {
             for (tally, share) in parts() {
                 // A moment holds given that its event happens, which is likelier at some durations.
                 let weight =
-                    share * if as_memo { 1.0 } else { pick(tally).mass.sum / tally.all.sum };
+                    share * if as_memo { 1.0 } else { pick(tally).weighted.sum / tally.all.sum };
                 let [mean, square] = pick(tally).both().unwrap_or_default();
                 (sums, whole) =
                     ([sums[0] + weight * mean, sums[1] + weight * square], whole + weight);
-                has_any |= weight > 0.0 && pick(tally).mass.sum > 0.0;
+                has_any |= weight > 0.0 && pick(tally).weighted.sum > 0.0;
             }
             has_any.then(|| mean_and_deviation(sums.map(|sum| sum / whole)))
         };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::time_unit::TimeUnit;
-use crate::analysis::statistics::{Mass, weighed_share};
+use crate::analysis::statistics::{WeightedRuns, weighed_share};
 use crate::results::estimate::Interval;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,20 +25,20 @@ pub(super) struct Injection {
 /// Sums from which a time's first two moments follow.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Moments {
-    pub mass: Mass,
+    pub weighted: WeightedRuns,
     sum: f64,
     squares: f64,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Tally {
-    pub all: Mass,
+    pub all: WeightedRuns,
     /// By [`Class`].
-    pub classes: [Mass; 3],
+    pub classes: [WeightedRuns; 3],
     /// Of each class, those that were reconfigured.
-    pub reconfigured: [Mass; 3],
+    pub reconfigured: [WeightedRuns; 3],
     /// Those that showed at all.
-    pub detected: Mass,
+    pub detected: WeightedRuns,
     /// The time to the reconfiguration, where there was one.
     pub r: Moments,
     /// The time to the last error where there was no reconfiguration, which is 0 without errors.
@@ -52,25 +52,26 @@ pub(super) struct Tallies {
     pub has_reconfiguration: bool,
     /// What tells benign from persistent, where the input does not.
     pub threshold: Option<f64>,
-    /// By a duration's bits, which are in its order.
+    /// By the bits of the duration's `f64`, which sort as the durations do.
     by_duration: BTreeMap<u64, Tally>,
     pub permanent: Tally,
     /// All but the permanent ones.
     pub transient: Tally,
-    largest_worth: f64,
+    largest_run_weight: f64,
     risk: f64,
 }
 
 impl Moments {
-    fn add(&mut self, time: f64, worth: f64) {
-        self.mass += Mass::of(1, worth);
-        self.sum += worth * time;
-        self.squares += worth * time * time;
+    fn add(&mut self, time: f64, run_weight: f64) {
+        self.weighted += WeightedRuns::of(1, run_weight);
+        self.sum += run_weight * time;
+        self.squares += run_weight * time * time;
     }
 
     /// E[t] and E[t²], where there is any time to go by.
     pub fn both(&self) -> Option<[f64; 2]> {
-        (self.mass.sum > 0.0).then(|| [self.sum, self.squares].map(|sum| sum / self.mass.sum))
+        (self.weighted.sum > 0.0)
+            .then(|| [self.sum, self.squares].map(|sum| sum / self.weighted.sum))
     }
 }
 
@@ -80,8 +81,8 @@ pub(super) fn mean_and_deviation([mean, square]: [f64; 2]) -> [f64; 2] {
 }
 
 impl Tally {
-    fn add(&mut self, injection: &Injection, worth: f64) {
-        let one = Mass::of(1, worth);
+    fn add(&mut self, injection: &Injection, run_weight: f64) {
+        let one = WeightedRuns::of(1, run_weight);
         self.all += one;
         self.classes[injection.class as usize] += one;
         if injection.class != Class::Null || injection.reconfigured.is_some() {
@@ -90,14 +91,14 @@ impl Tally {
         match injection.reconfigured {
             Some(time) => {
                 self.reconfigured[injection.class as usize] += one;
-                self.r.add(time, worth);
+                self.r.add(time, run_weight);
             }
-            None => self.z.add(injection.last_error.unwrap_or(0.0), worth),
+            None => self.z.add(injection.last_error.unwrap_or(0.0), run_weight),
         }
     }
 
     pub fn p_r(&self) -> f64 {
-        self.r.mass.sum / self.all.sum
+        self.r.weighted.sum / self.all.sum
     }
 }
 
@@ -111,20 +112,20 @@ impl Tallies {
             by_duration: BTreeMap::new(),
             permanent: Tally::default(),
             transient: Tally::default(),
-            largest_worth: 0.0,
+            largest_run_weight: 0.0,
             risk: 1.0 - confidence,
         }
     }
 
-    pub fn add(&mut self, injection: Injection, worth: f64) {
-        self.largest_worth = self.largest_worth.max(worth);
+    pub fn add(&mut self, injection: Injection, run_weight: f64) {
+        self.largest_run_weight = self.largest_run_weight.max(run_weight);
         match injection.duration {
-            _ if worth == 0.0 => {}
+            _ if run_weight == 0.0 => {}
             Some(duration) => {
-                self.by_duration.entry(duration.to_bits()).or_default().add(&injection, worth);
-                self.transient.add(&injection, worth);
+                self.by_duration.entry(duration.to_bits()).or_default().add(&injection, run_weight);
+                self.transient.add(&injection, run_weight);
             }
-            None => self.permanent.add(&injection, worth),
+            None => self.permanent.add(&injection, run_weight),
         }
     }
 
@@ -133,10 +134,10 @@ impl Tallies {
         self.by_duration.iter().map(|(&bits, tally)| (f64::from_bits(bits), tally))
     }
 
-    pub fn share(&self, part: Mass, whole: Mass) -> Option<Interval> {
+    pub fn share(&self, part: WeightedRuns, whole: WeightedRuns) -> Option<Interval> {
         (whole.sum > 0.0).then(|| match self.is_exact {
             true => Interval::exact(part.sum / whole.sum),
-            false => weighed_share(part, whole - part, self.largest_worth, self.risk),
+            false => weighed_share(part, whole - part, self.largest_run_weight, self.risk),
         })
     }
 }

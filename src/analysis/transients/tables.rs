@@ -4,13 +4,14 @@ use super::Transients;
 use super::moments::{Class, Tallies, Tally};
 use super::time_unit::TimeUnit;
 use crate::analysis::findings::{Axis, Figure, Findings, Plot, Style, Table, format};
-use crate::analysis::statistics::Mass;
+use crate::analysis::statistics::WeightedRuns;
 use crate::base::diagnostic::warning;
 use serde_json::json;
 
 impl Transients {
     pub(super) fn diagnoses(&self, all: &Tallies, unit: &TimeUnit, findings: &mut Findings) {
-        let both = |pick: &dyn Fn(&Tally) -> Mass| pick(&all.transient) + pick(&all.permanent);
+        let both =
+            |pick: &dyn Fn(&Tally) -> WeightedRuns| pick(&all.transient) + pick(&all.permanent);
         let [null, benign, persistent] =
             [Class::Null, Class::Benign, Class::Persistent].map(|class| {
                 (
@@ -18,7 +19,7 @@ impl Transients {
                     both(&|tally| tally.reconfigured[class as usize]),
                 )
             });
-        let (faults, reconfigured) = (both(&|tally| tally.all), both(&|tally| tally.r.mass));
+        let (faults, reconfigured) = (both(&|tally| tally.all), both(&|tally| tally.r.weighted));
         let unreported = (benign.0 - benign.1) + (persistent.0 - persistent.1);
         let counts = [
             ("faults", "Faults", faults),
@@ -28,10 +29,10 @@ impl Transients {
             ("reconfigured", "Reconfigured", reconfigured),
             ("errors_only", "Errors, but not reconfigured", unreported),
         ];
-        counts.iter().for_each(|(key, _, mass)| findings.set(key, mass.count));
+        counts.iter().for_each(|(key, _, weighted)| findings.set(key, weighted.count));
         let shown = counts.iter().take(if all.has_reconfiguration { counts.len() } else { 4 });
         findings.figures(
-            shown.map(|(_, label, mass)| Figure::new(label, format::count(mass.count), "")),
+            shown.map(|(_, label, weighted)| Figure::new(label, format::count(weighted.count), "")),
         );
         if !all.has_reconfiguration {
             return;
@@ -89,7 +90,7 @@ impl Transients {
         for (duration, own) in
             all.durations().map(|(duration, own)| (Some(duration), own)).chain(permanent)
         {
-            let p_r = all.share(own.r.mass, own.all).filter(|_| all.has_reconfiguration);
+            let p_r = all.share(own.r.weighted, own.all).filter(|_| all.has_reconfiguration);
             let [r, z] =
                 [own.r, own.z].map(|moments| [0, 1].map(|n| moments.both().map(|both| both[n])));
             let first =
@@ -108,7 +109,7 @@ impl Transients {
             let [nulls, benign, persistent] = own.classes.map(|class| class.count);
             objects.push(json!({
                 "duration": duration, "faults": own.all.count, "null": nulls, "benign": benign, "persistent": persistent,
-                "detected": own.detected.count, "reconfigured": own.r.mass.count, "p_r": p_r,
+                "detected": own.detected.count, "reconfigured": own.r.weighted.count, "p_r": p_r,
                 "mean_r": r[0], "mean_square_r": r[1], "mean_z": z[0], "mean_square_z": z[1],
             }));
         }

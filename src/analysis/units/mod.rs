@@ -149,11 +149,8 @@ impl Units {
             );
         } else if !negative.is_empty() {
             findings.warn(
-                warning!(
-                    "no cross-section is negative, yet the fit makes it so for {}",
-                    first_few(negative)
-                )
-                .help("some duty factors are wrong, or a unit is missing"),
+                warning!("the fit gives a negative cross-section for {}", first_few(negative))
+                    .help("some duty factors are wrong, or a unit is missing"),
             );
         }
     }
@@ -181,7 +178,7 @@ impl Units {
             if has_new_clock || factors.iter().enumerate().any(is_outside) {
                 findings.warn(
                     warning!("the program `{name}` lies outside the range that was measured")
-                        .help("its prediction holds only if the fit goes on as it is"),
+                        .help("its prediction holds only if the fit is still linear there"),
                 );
             }
         }

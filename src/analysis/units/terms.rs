@@ -42,7 +42,7 @@ impl Terms {
             }
             if fastest.is_none() {
                 return Err(error!(
-                    "{} has only one clock rate to tell `{declared}` by",
+                    "{} has only one clock rate, so it cannot show how `{declared}` depends on the clock",
                     programs.file
                 )
                 .help("add a `clock` column, and rows at a second rate"));

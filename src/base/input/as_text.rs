@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-/// A formula starts with one of the first four. Readers drop blanks, comments and quotes.
+/// A spreadsheet's formula starts with `=`, `+`, `-` or `@`. CSV readers drop leading blanks,
+/// comments and quotes.
 fn needs_mark(name: &str) -> bool {
     name.starts_with(|c: char| "=+-@'#\"".contains(c) || c.is_whitespace() || c.is_control())
 }

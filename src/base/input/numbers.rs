@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Result, error};
 pub(crate) struct Numbers {
     has_sure_comma: bool,
     has_point: bool,
-    /// The first value whose comma, and the first whose point, could be parting thousands.
+    /// The first value whose comma, and the first whose point, could be a thousands separator.
     doubtful: [Option<(String, usize)>; 2],
 }
 

@@ -12,7 +12,7 @@ pub(crate) fn is_plain(path: impl AsRef<Path>) -> bool {
     bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_./-".contains(byte))
 }
 
-/// One whose path is plain, even if `TMPDIR` is not.
+/// A temporary folder whose path needs no quotes, even if `TMPDIR` does.
 pub(crate) fn scratch_folder() -> Result<TempDir> {
     let will_do = |folder: &PathBuf| cfg!(not(unix)) || is_plain(folder);
     let usual = std::path::absolute(std::env::temp_dir()).ok();

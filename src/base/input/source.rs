@@ -15,7 +15,7 @@ pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
 /// Text seldom packs better, so a file that does is measured before it is held in memory.
 const USUAL_GZIP_RATIO: u64 = 32;
 
-/// How files start that are given by mistake.
+/// The first bytes of binary formats that users give by mistake.
 const OTHER_FORMATS: [(&[u8], &str); 6] = [
     (b"PK\x03\x04", "a spreadsheet's workbook or a zip archive"),
     (b"\xd0\xcf\x11\xe0", "a spreadsheet's workbook"),

@@ -12,9 +12,9 @@ use crate::base::version::check_version;
 pub(crate) struct TomlKind {
     /// The newest that can be read.
     pub version: u32,
-    /// For an error that has no better.
+    /// The advice for an error that has none of its own.
     pub advice: &'static str,
-    /// The table that a key belongs in, which lets one in the wrong table be sent there.
+    /// The table that a key belongs in, so that an error can say where a misplaced key goes.
     pub table_of: fn(&str) -> Option<&'static str>,
 }
 

@@ -11,7 +11,7 @@ pub(crate) struct Pattern {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Reach {
     None,
-    /// Or it cannot be told without trying them.
+    /// Some match, or each bit's name must be tried to tell.
     Some,
     All,
 }
@@ -43,7 +43,7 @@ impl Pattern {
         for token in tokens(text) {
             match token {
                 "[" | "]" => glob += &glob::Pattern::escape(token),
-                // `**` would be about folders.
+                // The `glob` crate takes `**` for any number of folders.
                 "*" if glob.ends_with('*') => {}
                 _ => glob += token,
             }

@@ -10,7 +10,7 @@ use super::{CellTiming, CellType, Function, OutputPin, Parameters, liberty, spli
 use crate::base::diagnostic::Result;
 use crate::base::input::Source;
 
-/// Each is read only once a cell has been sought in those before it in vain.
+/// A family's table is parsed only when a cell is not found in the earlier ones.
 static FAMILIES: [LazyLock<Table>; 7] = [
     LazyLock::new(|| read(include_str!("tables/generic.toml"))),
     LazyLock::new(|| read(include_str!("tables/proasic3.toml"))),

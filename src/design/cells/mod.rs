@@ -58,7 +58,7 @@ pub(crate) struct OutputPin<V = u32> {
 /// One stored bit.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Storage<V = u32> {
-    /// Of two at once, the later wins. A bit of a dual-port memory has two.
+    /// If two writes happen at once, the later wins. A dual-port memory's bit has two.
     pub writes: Vec<Write<V>>,
     /// Asynchronous, and stronger than `preset`.
     pub clear: Function<V>,

@@ -9,7 +9,7 @@ pub(crate) enum Parameter {
     Text(String),
 }
 
-/// Of two with one name, the later counts.
+/// If two parameters have one name, the later counts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Parameters(pub Vec<(String, Parameter)>);
 

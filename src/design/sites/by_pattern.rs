@@ -12,8 +12,8 @@ use crate::base::pattern::{Pattern, PatternSet, Reach};
 type Stretches<V> = Vec<(Range<u32>, V)>;
 
 impl<T> SiteRange<T> {
-    /// Its sites in stretches for which `classify` makes the same of each one's name. It must go
-    /// by which of `patterns` match.
+    /// Splits its sites into stretches whose names `classify` gives one value. That value may
+    /// depend only on which of `patterns` match the name.
     pub fn split_by_patterns<V: PartialEq>(
         &self,
         patterns: &PatternSet,
@@ -30,7 +30,7 @@ impl<T> SiteRange<T> {
                 (value, _) => stretches.push((sites, value)),
             }
         };
-        // Sorting the patterns out costs more than so few bits do.
+        // With fewer bits than patterns, it is faster to try each bit's name.
         if patterns.patterns().len() >= bits.count as usize {
             self.sites().for_each(|site| add(site..site + 1));
             return stretches;

@@ -108,7 +108,7 @@ impl Sites {
             finder.add_cell(index, index < listed);
         }
         let Finder { mut list, driven, saboteurs, .. } = finder;
-        number_namesakes(&mut list);
+        number_duplicate_names(&mut list);
         warnings.extend(unread::warning(netlist, scope));
         let mut neighbours = Neighbours::default();
         if model.upsets_neighbours() {
@@ -231,8 +231,8 @@ impl Finder<'_> {
     }
 }
 
-/// Unnamed drivers of one tri-state net, for one, would otherwise share a name.
-fn number_namesakes(list: &mut SiteList<Place>) {
+/// Adds `#` and a number to a repeated name, such as those of a tri-state net's unnamed drivers.
+fn number_duplicate_names(list: &mut SiteList<Place>) {
     let ranges = list.ranges_mut();
     let mut seen = FxHashSet::with_capacity_and_hasher(ranges.len(), Default::default());
     let is_repeat = |&place: &usize| {

@@ -37,7 +37,7 @@ fn after_block(bytes: &[u8]) -> Option<&[u8]> {
     let length = u64::from_be_bytes(*bytes.first_chunk()?);
     let (block, rest) = bytes.split_at_checked(length.try_into().ok()?).unwrap_or_default();
     let sizes = match (kind, block.get(8..)) {
-        // What the writer had not finished.
+        // A block that the writer had not finished.
         (255, _) if length == 0 => return Some(&[]),
         // Value changes end with the sizes of their table of times.
         (1 | 5 | 8, body) => body?.last_chunk::<24>()?,

@@ -40,7 +40,7 @@ pub(super) fn choose_scope(
     let name = |scope: ScopeRef| hierarchy[scope].full_name(hierarchy);
     let candidates =
         hierarchy.all_scopes().filter(|&scope| wanted.is_none_or(|wanted| name(scope) == wanted));
-    // Of equals, the deepest is the design itself, and not a testbench with the same names.
+    // Where scopes tie, the deepest is the design, and the others are testbenches with the same names.
     let merit = |(name, bits): &(String, PortBits)| {
         let found = ports.iter().filter(|port| bits.find(port).is_some()).count();
         (found, bits.too_wide.is_empty(), name.matches('.').count())

@@ -26,7 +26,7 @@ pub(crate) struct Random {
 }
 
 impl Chance {
-    /// The nearest to `probability` that is neither never nor always, in the fewest bits.
+    /// The chance nearest to `probability`, other than 0 and 1, in the fewest bits.
     pub(super) fn new(probability: f64) -> Self {
         let all = 1 << FINEST_BITS;
         let threshold = (((1.0 - probability) * f64::from(all)).round() as u32).clamp(1, all - 1);
@@ -44,7 +44,7 @@ impl Random {
     }
 
     pub(super) fn vectors(&self, levels: &[Option<bool>], cycles: u64) -> BitRows {
-        // With nothing to draw, one row stands for all.
+        // If no input is random, one row serves for every cycle.
         let rows = if self.chances.is_empty() { 1 } else { cycles as usize };
         let (mut vectors, mut prngs) = (BitRows::zeroed(levels.len(), rows), self.prngs.clone());
         for row in 0..rows {

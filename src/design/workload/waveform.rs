@@ -122,17 +122,17 @@ impl Recording {
 
     /// The phase in degrees that the waveform gives each clock. Warns of those that cannot follow it.
     pub fn clock_phases(&self, circuit: &Circuit, reset_cycles: u16) -> Vec<(usize, f64)> {
-        let (mut phases, mut astray) = (Vec::new(), Vec::new());
+        let (mut phases, mut out_of_step) = (Vec::new(), Vec::new());
         for (clock, levels) in &self.clock_levels {
             match circuit.phase_for(*clock, 2 * u64::from(reset_cycles) + 2, levels) {
                 Some(degrees) => phases.push((*clock, degrees)),
-                None => astray.push(&circuit.clocks[*clock]),
+                None => out_of_step.push(&circuit.clocks[*clock]),
             }
         }
-        if !astray.is_empty() {
+        if !out_of_step.is_empty() {
             let warning = warning!(
                 "these clocks do not tick in the waveform as they will here: {}",
-                first_few(&astray)
+                first_few(&out_of_step)
             );
             self.doubts
                 .add([warning.help("state each clock's true period, as in `--clock slow=25ns`")]);

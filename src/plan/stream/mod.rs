@@ -24,7 +24,7 @@ pub(crate) const MAX_FAULTS: u64 = (BLOCK << 32) - 1;
 /// The width of the number from which a block's PRNGs are seeded.
 pub(crate) const KEY_BITS: u32 = 48;
 
-/// Fewer faults than this are drawn sooner than handed to another thread.
+/// Drawing fewer faults than this takes less time than handing them to another thread.
 const WORTH_A_THREAD: usize = 4096;
 
 /// Where and when a fault is injected.

@@ -64,7 +64,7 @@ struct Description<'a> {
     engine: String,
     report: Reporting,
     /// Absent until the campaign has ended.
-    records: Option<Seal>,
+    records: Option<Checksum>,
     /// For people and scripts. Readers work it out again from the records.
     summary: Option<serde_json::Value>,
     plan: Cow<'a, Plan>,
@@ -72,7 +72,7 @@ struct Description<'a> {
 
 /// What the file of entries held when the campaign ended.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-struct Seal {
+struct Checksum {
     count: u64,
     crc32: u32,
 }

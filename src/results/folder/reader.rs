@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::entries::Entries;
 use super::resume::sound_entries;
-use super::{Description, FOLDER, Seal, file_of};
+use super::{Checksum, Description, FOLDER, file_of};
 use crate::base::diagnostic::{Diagnostic, FileContext, Result, error};
 use crate::campaign::Reporting;
 use crate::plan::{Plan, Shard, Site};
@@ -19,7 +19,7 @@ pub struct Results {
     records_path: PathBuf,
     plan: Plan,
     report: Reporting,
-    seal: Option<Seal>,
+    checksum: Option<Checksum>,
 }
 
 /// The records of a results folder, in campaign order.
@@ -28,7 +28,7 @@ pub struct Records<'a> {
     /// Absent once the end, or an error, has been reached.
     entries: Option<Entries<File>>,
     count: u64,
-    /// How many are sound, where no seal vouches for all.
+    /// How many records are valid, where the campaign did not end and so has no checksum.
     limit: u64,
 }
 
@@ -43,22 +43,22 @@ impl Results {
                 format!("its `plan.{field}` has an impossible value"),
             ));
         }
-        let Description { report, records: seal, .. } = description;
+        let Description { report, records: checksum, .. } = description;
         let records_path = folder.join(file_of(report));
-        if let Some(seal) = seal {
+        if let Some(checksum) = checksum {
             let file = File::open(&records_path).cannot("read", &records_path)?;
             let mut checked = flate2::CrcReader::new(file);
             std::io::copy(&mut checked, &mut std::io::sink()).cannot("read", &records_path)?;
-            if checked.crc().sum() != seal.crc32 {
+            if checked.crc().sum() != checksum.crc32 {
                 return Err(damaged(&records_path, "its checksum is wrong"));
             }
         }
-        Ok(Self { records_path, plan: description.plan.into_owned(), report, seal })
+        Ok(Self { records_path, plan: description.plan.into_owned(), report, checksum })
     }
 
     /// Whether these are all of a campaign's results: it ran to its end, and is not a shard.
     pub fn is_complete(&self) -> bool {
-        self.is_sealed() && self.shard().is_none()
+        self.has_ended() && self.shard().is_none()
     }
 
     /// Which part of their campaign they are, if not all.
@@ -71,8 +71,8 @@ impl Results {
         self.plan.doubts.to_vec()
     }
 
-    pub(crate) fn is_sealed(&self) -> bool {
-        self.seal.is_some()
+    pub(crate) fn has_ended(&self) -> bool {
+        self.checksum.is_some()
     }
 
     pub(crate) fn plan(&self) -> &Plan {
@@ -99,7 +99,7 @@ impl Results {
         self.runs()
     }
 
-    /// The same, for a reader that heeds [`Self::has_mismatches`].
+    /// The same, for a caller that checks [`Self::has_mismatches`].
     pub(crate) fn runs(&self) -> Result<Records<'_>> {
         let path = &self.records_path;
         if self.report == Reporting::Tally {
@@ -108,7 +108,7 @@ impl Results {
                 .help("its figures are in results.json; for records, collect without `--tally`"));
         }
         let (open, mut sound) = (|| File::open(path).cannot("read", path), 0);
-        if !self.is_sealed() {
+        if !self.has_ended() {
             let counted = match self.has_mismatches() {
                 true => sound_entries(&open()?, &self.plan, |_: Record| sound += 1),
                 false => sound_entries(&open()?, &self.plan, |_: BareOutcome| sound += 1),
@@ -116,7 +116,7 @@ impl Results {
             counted.cannot("read", path)?;
         }
         let entries = Some(Entries::new(open()?, Layout::of(&self.plan)));
-        let limit = if self.is_sealed() { u64::MAX } else { sound };
+        let limit = if self.has_ended() { u64::MAX } else { sound };
         Ok(Records { results: self, entries, count: 0, limit })
     }
 }
@@ -131,13 +131,13 @@ impl Iterator for Records<'_> {
             true => entries.next(),
             false => entries.next().map(|entry| entry.map(|BareOutcome(record)| record)),
         };
-        let error = match (next, self.results.seal) {
+        let error = match (next, self.results.checksum) {
             (Ok(Some(record)), _) => {
                 self.count += 1;
                 return Some(Ok(record));
             }
-            (Ok(None), Some(seal)) if seal.count != count => {
-                Some(Err(damaged(path, format!("it has {count} records, not {}", seal.count))))
+            (Ok(None), Some(checksum)) if checksum.count != count => {
+                Some(Err(damaged(path, format!("it has {count} records, not {}", checksum.count))))
             }
             (Ok(None), _) => None,
             (Err(cause), _) if cause.kind() == ErrorKind::InvalidData => {

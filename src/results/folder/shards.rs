@@ -24,7 +24,7 @@ pub(crate) struct Shards {
 /// What has been learnt of the shards, one after another.
 struct Survey<'a> {
     first: &'a Path,
-    /// The first one's, as that of the whole campaign.
+    /// The first shard's description, made into that of the whole campaign.
     whole: Description<'static>,
     archive: Archive,
     count: u32,

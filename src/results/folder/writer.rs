@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use indicatif::HumanCount;
 
 use super::version_for;
-use super::{Description, ENTRY_FILES, FOLDER, Seal, file_of, joined, resume};
+use super::{Checksum, Description, ENTRY_FILES, FOLDER, file_of, joined, resume};
 use crate::base::diagnostic::{FileContext, Result, error};
 use crate::plan::Plan;
 use crate::results::destination::{Archive, Destination, damaged, read_marker, write_json};
@@ -109,7 +109,7 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
         };
         match old {
             Some(old) => {
-                writer.take_up(old, tally)?;
+                writer.resume_from(old, tally)?;
                 archive.write_sampling(&writer.folder)?;
                 observer.status(&format!("resuming after {} faults", HumanCount(writer.faults)));
             }
@@ -119,7 +119,7 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
     }
 
     /// Counts the entries that are there, and cuts off whatever follows them.
-    fn take_up(&mut self, old: Description, tally: &mut Tally) -> Result<()> {
+    fn resume_from(&mut self, old: Description, tally: &mut Tally) -> Result<()> {
         let (mut bytes, mut length) = (Vec::new(), 0);
         let read = resume::sound_entries(&self.file, &old.plan, |entry: E| {
             bytes.clear();
@@ -130,7 +130,7 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
             entry.add_to(tally, &old.plan);
         });
         read.cannot("read", &self.path())?;
-        if old.records.is_some_and(|seal| seal.count != self.faults) {
+        if old.records.is_some_and(|checksum| checksum.count != self.faults) {
             return Err(damaged(&self.path(), "its faults are not its campaign's"));
         }
         if self.faults > self.description.plan.max_faults {
@@ -162,20 +162,25 @@ impl<'a, E: Entry> ResultsWriter<'a, E> {
     }
 
     pub fn finish(&mut self, summary: &Summary) -> Result<()> {
-        // The seal must not reach the disk before the records.
+        // The checksum must not reach the disk before the records.
         if self.opened.elapsed() > CHEAP_TO_REPEAT {
             self.file.sync_data().cannot("write", &self.path())?;
         }
-        self.description.records = Some(Seal { count: self.faults, crc32: self.crc.sum() });
+        self.description.records = Some(Checksum { count: self.faults, crc32: self.crc.sum() });
         self.description.summary = serde_json::to_value(summary).ok();
         write_json(&self.folder.join(FOLDER.marker), &self.description)
     }
 
     pub fn how_to_resume(&self) -> String {
         let (faults, folder) = (HumanCount(self.faults), self.folder.display());
-        format!(
-            "{folder} has the first {faults} faults; the same command with `--resume` carries on"
-        )
+        // A write that failed may have stored some of its entries.
+        let has_more = self.file.metadata().is_ok_and(|own| own.len() as u32 != self.crc.amount());
+        let kept = if has_more {
+            "the faults that fitted".into()
+        } else {
+            format!("the first {faults} faults")
+        };
+        format!("{folder} has {kept}; the same command with `--resume` carries on")
     }
 
     fn path(&self) -> PathBuf {

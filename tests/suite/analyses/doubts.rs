@@ -74,5 +74,5 @@ fn unlike_stuck_campaigns_are_not_pooled() {
             .sabot(&format!("run {{}} {stuck} --period {period} --out {out}"), &[&netlist(design)]);
     }
     assert_says(sandbox.ends(1, "transients a b", &[]).1, "another clock period");
-    assert_says(sandbox.ends(1, "transients a c", &[]).1, "tell of reconfigurations");
+    assert_says(sandbox.ends(1, "transients a c", &[]).1, "record reconfigurations");
 }

@@ -20,14 +20,14 @@ pub(crate) use timing::{ArcKind, CellTiming, TimingArc};
 const MAX_STATE_ROWS: usize = 256;
 /// A function may read other pins' functions, and so double in size with each.
 const MAX_OPERANDS: usize = 1 << 14;
-/// Each makes the functions that read it deeper.
+/// Each internal pin makes the functions that read it deeper.
 const MAX_INTERNAL_PINS: usize = 32;
 
 type Logic = Function<String>;
-/// What names other than those of input pins stand for.
-type Meanings = HashMap<String, Logic>;
-/// Why a cell cannot be used, to follow its name in a sentence.
-type Understood<T> = std::result::Result<T, String>;
+/// The function behind each name that is not an input pin's.
+type Definitions = HashMap<String, Logic>;
+/// The error says why a cell cannot be used, and follows the cell's name in a sentence.
+type CellResult<T> = std::result::Result<T, String>;
 
 pub(super) struct Cell {
     /// A cell that we do not understand is an error only if a design uses it.
@@ -75,7 +75,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<(String, Cell)>> {
     Ok(cells)
 }
 
-fn function(group: &Group, attribute: &str) -> Understood<Option<Logic>> {
+fn function(group: &Group, attribute: &str) -> CellResult<Option<Logic>> {
     let read = |text: &str| {
         let parsed = notation::liberty::parse(&text.replace(['\\', '\n'], " "));
         parsed.ok_or(format!("has the {attribute} `{text}`, which cannot be read"))
@@ -83,12 +83,12 @@ fn function(group: &Group, attribute: &str) -> Understood<Option<Logic>> {
     group.attribute(attribute).map(read).transpose()
 }
 
-fn cell_type(class: &str, cell: &Group) -> Understood<CellType> {
+fn cell_type(class: &str, cell: &Group) -> CellResult<CellType> {
     if let Some(wide) = cell.groups(&["bus", "bundle", "ff_bank", "latch_bank"]).next() {
         return Err(format!("has a `{}`, and only single pins and bits are read", wide.kind));
     }
-    let (storage, mut meanings) = storage(cell)?;
-    let states = meanings.len();
+    let (storage, mut definitions) = storage(cell)?;
+    let states = definitions.len();
     let (mut inputs, mut outputs) = (IndexSet::new(), Vec::new());
     for pin in cell.groups(&["pin"]) {
         let driven = function(pin, "function")?.or(function(pin, "state_function")?);
@@ -99,12 +99,12 @@ fn cell_type(class: &str, cell: &Group) -> Understood<CellType> {
                 |function| OutputPin { name: name.to_owned(), function, enable: enable.clone() };
             match (pin.attribute("direction"), driven.clone()) {
                 (Some("internal"), Some(function)) => {
-                    check_size([&function], &meanings)?;
-                    if meanings.len() == states + MAX_INTERNAL_PINS {
+                    check_size([&function], &definitions)?;
+                    if definitions.len() == states + MAX_INTERNAL_PINS {
                         return Err(format!("has over {MAX_INTERNAL_PINS} internal pins"));
                     }
-                    let function = function.substitute(&mut meaning(&meanings));
-                    meanings.entry(name.to_owned()).or_insert(function);
+                    let function = function.substitute(&mut meaning(&definitions));
+                    definitions.entry(name.to_owned()).or_insert(function);
                 }
                 (Some("internal"), None) => {}
                 (Some("output"), None) => return Err(format!("has no function for `{name}`")),
@@ -116,17 +116,17 @@ fn cell_type(class: &str, cell: &Group) -> Understood<CellType> {
             }
         }
     }
-    let outputs = resolve(&outputs, &meanings)?;
+    let outputs = resolve(&outputs, &definitions)?;
     // A function may also read the cell's own outputs.
     let own = outputs.iter().filter(|pin| !inputs.contains(&pin.name));
-    meanings.extend(own.map(|pin| (pin.name.clone(), pin.function.clone())).collect::<Vec<_>>());
-    let outputs = resolve(&outputs, &meanings)?;
+    definitions.extend(own.map(|pin| (pin.name.clone(), pin.function.clone())).collect::<Vec<_>>());
+    let outputs = resolve(&outputs, &definitions)?;
     let read_by_storage = storage.iter().flat_map(|storage| {
         let writes = storage.writes.iter().flat_map(|own| [&own.clock, &own.enable, &own.data]);
         writes.chain([&storage.clear, &storage.preset])
     });
-    check_size(read_by_storage, &meanings)?;
-    let storage = storage.map(|storage| storage.substitute(&mut meaning(&meanings)));
+    check_size(read_by_storage, &definitions)?;
+    let storage = storage.map(|storage| storage.substitute(&mut meaning(&definitions)));
 
     let declared = inputs.len();
     let cell_type = CellType::from_named(class, inputs, &outputs, storage.as_ref());
@@ -136,7 +136,7 @@ fn cell_type(class: &str, cell: &Group) -> Understood<CellType> {
     }
 }
 
-fn pulls(cell: &Group) -> Understood<Vec<Pull>> {
+fn pulls(cell: &Group) -> CellResult<Vec<Pull>> {
     let mut pulls = Vec::new();
     for pin in cell.groups(&["pin"]) {
         for (level, driver, attribute) in
@@ -155,23 +155,26 @@ fn pulls(cell: &Group) -> Understood<Vec<Pull>> {
     Ok(pulls)
 }
 
-fn meaning(meanings: &Meanings) -> impl FnMut(&String) -> Logic {
-    |name| meanings.get(name).cloned().unwrap_or_else(|| Function::Variable(name.clone()))
+fn meaning(definitions: &Definitions) -> impl FnMut(&String) -> Logic {
+    |name| definitions.get(name).cloned().unwrap_or_else(|| Function::Variable(name.clone()))
 }
 
-fn resolve(pins: &[OutputPin<String>], meanings: &Meanings) -> Understood<Vec<OutputPin<String>>> {
-    check_size(pins.iter().flat_map(|pin| [&pin.function, &pin.enable]), meanings)?;
-    Ok(pins.iter().map(|pin| pin.substitute(&mut meaning(meanings))).collect())
+fn resolve(
+    pins: &[OutputPin<String>],
+    definitions: &Definitions,
+) -> CellResult<Vec<OutputPin<String>>> {
+    check_size(pins.iter().flat_map(|pin| [&pin.function, &pin.enable]), definitions)?;
+    Ok(pins.iter().map(|pin| pin.substitute(&mut meaning(definitions))).collect())
 }
 
-/// Fails if `functions` would be too large with `meanings` put in.
+/// Fails if `functions` would be too large with `definitions` put in.
 fn check_size<'a>(
     functions: impl IntoIterator<Item = &'a Logic>,
-    meanings: &Meanings,
-) -> Understood<()> {
+    definitions: &Definitions,
+) -> CellResult<()> {
     let mut operands = 0;
     for function in functions {
-        function.for_each_variable(&mut |name| match meanings.get(name) {
+        function.for_each_variable(&mut |name| match definitions.get(name) {
             Some(meant) if operands <= MAX_OPERANDS => {
                 meant.for_each_variable(&mut |_| operands += 1)
             }
@@ -185,7 +188,7 @@ fn check_size<'a>(
 }
 
 /// The cell's stored bit, and what the names of its state variables mean.
-fn storage(cell: &Group) -> Understood<(Option<Storage<String>>, Meanings)> {
+fn storage(cell: &Group) -> CellResult<(Option<Storage<String>>, Definitions)> {
     let stored = Function::Variable(STORED_NAME.to_owned());
     let group = match cell.groups(&["ff", "latch", "statetable"]).collect::<Vec<_>>()[..] {
         [] => return Ok((None, HashMap::new())),
@@ -227,7 +230,7 @@ fn storage(cell: &Group) -> Understood<(Option<Storage<String>>, Meanings)> {
 }
 
 /// A table of one node that levels alone decide, as a clock gate has, is a latch.
-fn state_table(table: &Group) -> Understood<(String, Write<String>)> {
+fn state_table(table: &Group) -> CellResult<(String, Write<String>)> {
     let unsupported = || "has a state table that is more than one latch".to_owned();
     let (&[inputs, node], Some(rows)) = (&table.arguments[..], table.attribute("table")) else {
         return Err(unsupported());

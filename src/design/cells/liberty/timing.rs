@@ -43,7 +43,7 @@ enum Sense {
 }
 
 impl TimingArc {
-    /// Whether it is about these edges of its two pins.
+    /// Whether the arc applies to these edges of its two pins.
     pub fn joins(&self, from_rises: bool, to_rises: bool) -> bool {
         match self.sense {
             Sense::Edge(rising) => from_rises == rising,

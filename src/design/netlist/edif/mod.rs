@@ -24,7 +24,7 @@ struct View<'a> {
     form: &'a Form<'a>,
     name: Name,
     /// Yosys declares its own cells at their widest, and connects narrower ones from the left.
-    is_elastic: bool,
+    has_variable_widths: bool,
     /// By identifier.
     ports: IndexMap<String, Port>,
 }
@@ -87,7 +87,7 @@ pub(super) fn read(source: &Arc<Source>, modules: &mut Modules) -> Result<()> {
                 identifier: form.identifier(),
                 form,
                 name,
-                is_elastic: cell.original_name() == "$lut",
+                has_variable_widths: cell.original_name() == "$lut",
                 ports,
             };
             reader.views.entry(cell.identifier()).or_default().push(view);
@@ -225,7 +225,7 @@ impl<'a> Reader<'a> {
             Some([_, member]) => {
                 member.text.parse().ok().and_then(|member| (width - 1).checked_sub(member))
             }
-            None if width == 1 || view.is_elastic => Some(width - 1),
+            None if width == 1 || view.has_variable_widths => Some(width - 1),
             _ => None,
         };
         Ok((index, bit.ok_or_else(missing)?))
@@ -240,7 +240,7 @@ impl<'a> Reader<'a> {
                 |bit| Expression::Name(names.intern(&format!("{path}.{}[{bit}]", &names[port])));
             let bits = bits
                 .into_iter()
-                .filter(|net| net.is_some() || !view.is_elastic)
+                .filter(|net| net.is_some() || !view.has_variable_widths)
                 .enumerate()
                 .map(|(bit, net)| net.unwrap_or_else(|| open(bit)));
             Connection::named(port, Expression::joined(bits.collect()), span)
