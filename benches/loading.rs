@@ -2,7 +2,7 @@
 
 mod support;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
@@ -37,14 +37,13 @@ fn main() -> Result<()> {
         ("mesh.bench", mesh, bench),
         ("chain.v", chain, verilog),
     ] {
-        let mut smaller = None;
-        for size in SIZES {
-            let (path, text) = (folder.path().join(name), write(&cells(size))?);
-            std::fs::write(&path, &text)?;
-            let mut runs = (0..3).map(|_| measure(&path)).collect::<Result<Vec<_>>>()?;
-            runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let ((seconds, megabytes), file) = (runs[1], text.len() as f64 / 1e6);
-            let growth = seconds / *smaller.get_or_insert(seconds);
+        let paths = SIZES.map(|size| folder.path().join(format!("{size}-{name}")));
+        for (path, size) in paths.iter().zip(SIZES) {
+            std::fs::write(path, write(&cells(size))?)?;
+        }
+        let medians = measure_in_turns(&paths, 3)?;
+        for ((size, path), (seconds, megabytes)) in SIZES.into_iter().zip(&paths).zip(medians) {
+            let (file, growth) = (path.metadata()?.len() as f64 / 1e6, seconds / medians[0].0);
             println!("{name:<12}{size:>11}{file:>9.0}{seconds:>9.2}{megabytes:>9.0}{growth:>19.1}");
             is_within_targets &=
                 seconds < MAX_SECONDS && megabytes < MAX_MEGABYTES && growth < MAX_GROWTH;
@@ -63,8 +62,10 @@ fn long_lists(folder: &Path) -> Result<bool> {
     for (name, header, row) in [
         ("weights by class and site", Some("class,site,weight"), "NAND2,cell_#,2"),
         ("weights by pattern", Some("class,site,weight"), ",*ell_#?,2"),
+        ("weights of many classes", Some("class,site,weight"), "CLASS_#,cell_*,2"),
         ("exclusions by name", None, "cell_#"),
         ("exclusions by pattern", None, "*ell_#?"),
+        ("exclusions by prefix", None, "cell_#*"),
     ] {
         let mut campaigns = Vec::new();
         for size in ROWS {
@@ -85,16 +86,24 @@ fn long_lists(folder: &Path) -> Result<bool> {
             std::fs::write(&path, format!("design.files = '{size}.v'\n{settings}\n"))?;
             campaigns.push(path);
         }
-        // The sizes take turns, so that a busy spell of the machine slows both.
-        let pair = |_| Ok([measure(&campaigns[0])?.0, measure(&campaigns[1])?.0]);
-        let pairs = (0..5).map(pair).collect::<Result<Vec<_>>>()?;
-        let seconds = [0, 1].map(|size| support::median(pairs.iter().map(|pair| pair[size])));
+        let seconds = measure_in_turns(&campaigns, 5)?.map(|(seconds, _)| seconds);
         for (rows, own) in ROWS.into_iter().zip(seconds) {
             println!("{name:<26}{rows:>8}{own:>9.2}{:>19.1}", own / seconds[0]);
         }
         is_within_target &= seconds[1] / seconds[0] <= MAX_GROWTH_WITH_ROWS;
     }
     Ok(is_within_target)
+}
+
+/// The median seconds and megabytes for a smaller and a larger file. They take turns, so that a
+/// busy spell of the machine slows both.
+fn measure_in_turns(files: &[PathBuf], times: usize) -> Result<[(f64, f64); 2]> {
+    let pair = |_| Ok([measure(&files[0])?, measure(&files[1])?]);
+    let pairs = (0..times).map(pair).collect::<Result<Vec<_>>>()?;
+    Ok([0, 1].map(|size| {
+        let runs = || pairs.iter().map(|pair| pair[size]);
+        (support::median(runs().map(|run| run.0)), support::median(runs().map(|run| run.1)))
+    }))
 }
 
 /// Loads in a process of its own, whose peak memory is then the load's.

@@ -1,5 +1,6 @@
 // A `techmap` rule that gives a division only the bits that its operands have.
 // Verilog makes `a / 3` a 32-bit division whatever the width of `a`, and `wreduce` leaves it so.
+// This is long division: a stage for each bit of the dividend, each as wide as the divisor.
 (* techmap_celltype = "$div $mod" *)
 module narrow_division (A, B, Y);
   parameter A_SIGNED = 0;
@@ -30,26 +31,33 @@ module narrow_division (A, B, Y);
     end
   endfunction
 
-  wire _TECHMAP_FAIL_;
+  genvar place;
   generate
     if (Y_WIDTH > 0) begin : g_divider
       localparam A_USED = used_width(_TECHMAP_CONNMAP_A_, A_WIDTH);
       localparam B_USED = used_width(_TECHMAP_CONNMAP_B_, B_WIDTH);
-      // The most negative number over -1 needs one more bit.
-      localparam WIDTH = (A_USED > B_USED ? A_USED : B_USED) + (IS_SIGNED ? 1 : 0);
 
-      assign _TECHMAP_FAIL_ = WIDTH >= A_WIDTH && WIDTH >= B_WIDTH && WIDTH >= Y_WIDTH;
-      if (IS_SIGNED) begin : g_signed
-        wire signed [WIDTH-1:0] a = $signed(A[A_USED-1:0]);
-        wire signed [WIDTH-1:0] b = $signed(B[B_USED-1:0]);
-        wire signed [WIDTH-1:0] y = _TECHMAP_CELLTYPE_ == "$div" ? a / b : a % b;
-        assign Y = y;
-      end else begin : g_unsigned
-        wire [WIDTH-1:0] a = A[A_USED-1:0];
-        wire [WIDTH-1:0] b = B[B_USED-1:0];
-        wire [WIDTH-1:0] y = _TECHMAP_CELLTYPE_ == "$div" ? a / b : a % b;
-        assign Y = y;
+      wire a_is_negative = IS_SIGNED && A[A_USED-1];
+      wire b_is_negative = IS_SIGNED && B[B_USED-1];
+      wire [A_USED-1:0] dividend = a_is_negative ? -A[A_USED-1:0] : A[A_USED-1:0];
+      wire [B_USED-1:0] divisor = b_is_negative ? -B[B_USED-1:0] : B[B_USED-1:0];
+      wire [A_USED-1:0] quotient;
+      // The remainder after each stage, and above those the 0 that comes before the first.
+      wire [(A_USED+1)*B_USED-1:0] remainders;
+
+      assign remainders[A_USED*B_USED+:B_USED] = 0;
+      for (place = 0; place < A_USED; place = place + 1) begin : g_stage
+        wire [B_USED:0] partial = {remainders[(place+1)*B_USED+:B_USED], dividend[place]};
+        wire [B_USED+1:0] difference = partial - divisor;
+        assign quotient[place] = !difference[B_USED+1];
+        assign remainders[place*B_USED+:B_USED] = quotient[place] ? difference[B_USED-1:0] : partial[B_USED-1:0];
       end
+
+      // One more bit holds the sign.
+      localparam WIDTH = (_TECHMAP_CELLTYPE_ == "$div" ? A_USED : B_USED) + 1;
+      wire [WIDTH-1:0] magnitude = _TECHMAP_CELLTYPE_ == "$div" ? quotient : remainders[B_USED-1:0];
+      wire is_negative = a_is_negative ^ (_TECHMAP_CELLTYPE_ == "$div" && b_is_negative);
+      assign Y = $signed(is_negative ? -magnitude : magnitude);
     end
   endgenerate
 endmodule

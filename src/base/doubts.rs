@@ -52,6 +52,14 @@ pub(crate) fn refuse_any(doubts: &[Diagnostic]) -> Result<()> {
         .help("remove the causes, or leave `--strict` out to have the figures with their warnings"))
 }
 
+/// How `--json` gives warnings.
+pub(crate) fn as_sentences<S: Serializer>(
+    warnings: &[Diagnostic],
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    serializer.collect_seq(warnings.iter().map(Diagnostic::message))
+}
+
 impl Clone for Doubts {
     fn clone(&self) -> Self {
         Self(self.to_vec().into())

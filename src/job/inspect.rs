@@ -48,6 +48,9 @@ pub struct Inspection {
     pub weights: BTreeMap<String, f64>,
     /// As in [`Summary`](crate::Summary).
     pub largest_rounding_error: f64,
+    /// What has been found so far to put the campaign's figures in doubt.
+    #[serde(serialize_with = "crate::base::doubts::as_sentences")]
+    pub warnings: Vec<crate::Diagnostic>,
 }
 
 /// One of a design's memories.
@@ -118,6 +121,7 @@ impl Job {
             weight_unit: self.plan.weight_unit,
             weights,
             largest_rounding_error: self.plan.largest_rounding_error(),
+            warnings: self.plan.doubts.to_vec(),
         }
     }
 

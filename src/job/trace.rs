@@ -41,9 +41,10 @@ impl Job {
         let (site, cycle) = (&options.site, &options.cycle.to_string());
         let written = Written { site, cycle, value: None, phase: phase.as_deref() };
         let plan = self.plan.for_one(&written, &self.campaign)?;
-        let mut engine =
-            NativeEngine::new(&self.circuit, &self.workload, &plan, self.golden(&())?, None)?
-                .with_timing(self.timing.as_ref());
+        let golden = self.checked_golden(&())?;
+        plan.doubts.add(self.plan.doubts.to_vec());
+        let mut engine = NativeEngine::new(&self.circuit, &self.workload, &plan, golden, None)?
+            .with_timing(self.timing.as_ref());
         let record = engine.run(0..1, &|_| ())?[0];
         let passage = engine.passage(record.fault)?;
         let traced = open().and_then(|vcd| {

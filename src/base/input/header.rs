@@ -30,8 +30,9 @@ const EXPORTED: [&str; 21] = [
     "completion",
 ];
 /// A heading that starts or ends with one of these words, or with its plural, is a note's.
-const NOTES: [&str; 8] =
-    ["note", "comment", "remark", "description", "source", "reference", "memo", "unnamed"];
+const NOTES: [&str; 6] = ["note", "comment", "remark", "description", "memo", "unnamed"];
+/// So is one that ends with one of these. `Source flux` and `reference model` may well be data.
+const CITATIONS: [&str; 2] = ["source", "reference"];
 /// No more columns than this get a warning each.
 const MOST_WARNINGS: usize = 20;
 
@@ -109,8 +110,15 @@ impl Header {
     }
 
     /// The column that has one of `names`, however it is spelt: `Set-up (ns)` is `setup`, in `ns`.
-    pub fn find(&self, names: &[&str], source: &Source) -> Result<Option<Found>> {
-        let mut matching = self.matching(names);
+    /// One that `is_usable` comes before any other.
+    pub fn find(
+        &self,
+        names: &[&str],
+        is_usable: impl Fn(&Found) -> bool,
+        source: &Source,
+    ) -> Result<Option<Found>> {
+        let has_usable = self.matching(names).any(|found| is_usable(&found));
+        let mut matching = self.matching(names).filter(|found| !has_usable || is_usable(found));
         let (first, second) = (matching.next(), matching.next());
         if let Some((first, second)) = first.as_ref().zip(second) {
             let [first, second] = [first.index, second.index].map(|index| &self.headings[index]);
@@ -141,8 +149,8 @@ impl Header {
         self.headings.iter().filter(|heading| !heading.is_used.get())
     }
 
-    /// Refuses a heading that is one slip of the finger away from a column that the table lacks.
-    pub fn refuse_slips(&self, source: &Source) -> Result<()> {
+    /// Refuses a heading that is one letter away from a column that the table lacks.
+    pub fn refuse_typos(&self, source: &Source) -> Result<()> {
         for heading in self.headings.iter().filter(|own| !self.vocabulary.recognises(&own.text)) {
             let own = letters(heading.name());
             let is_meant = |name: &&&str| {
@@ -178,7 +186,7 @@ impl Header {
                 Some(nearest) if !self.vocabulary.recognises(text) => {
                     warning!("{column}; the nearest known heading is `{nearest}`")
                 }
-                _ => warning!("{column}, since the other columns leave it no part"),
+                _ => warning!("{column}, since the other columns make it unnecessary"),
             };
             warning.at(source.locate(*offset)).help(
                 "correct its heading, with any unit in brackets; or, if it is only a note, \
@@ -194,6 +202,7 @@ impl Header {
     }
 
     /// A name that is part of `heading` comes first, and one that the table lacks before the rest.
+    /// If none is near, a name of one word is more likely the usual one than a longer synonym.
     fn nearest(&self, heading: &str) -> Option<&'static str> {
         const LONGEST: usize = 100;
         let own: String = letters(without_brackets(heading)).chars().take(LONGEST).collect();
@@ -201,7 +210,7 @@ impl Header {
             let known = letters(name);
             let distance = strsim::osa_distance(&own, &known);
             let is_near = distance <= known.len() / 4 || known.len() > 2 && own.contains(&known);
-            (!is_near, is_near && self.has(&[name]), distance)
+            (!is_near, if is_near { self.has(&[name]) } else { name.contains('_') }, distance)
         })
     }
 }
@@ -214,8 +223,9 @@ impl Heading {
 
     pub fn is_note(&self) -> bool {
         let name = plain(self.name());
-        let ends = [name.split(['_', ':']).next(), name.rsplit('_').next()];
-        ends.into_iter().flatten().any(|word| NOTES.contains(&word.trim_end_matches('s')))
+        let [first, last] = [name.split(['_', ':']).next(), name.rsplit('_').next()]
+            .map(|word| word.unwrap_or_default().trim_end_matches('s'));
+        NOTES.contains(&first) || NOTES.contains(&last) || CITATIONS.contains(&last)
     }
 }
 

@@ -121,8 +121,9 @@ impl<'a> Table<'a> {
         is_understood: impl Fn(&str) -> bool,
         wanted: &str,
     ) -> Result<Option<Found>> {
-        let Some(found) = self.header.find(names, self.source)? else { return Ok(None) };
-        if !found.unit.as_deref().is_none_or(is_understood) {
+        let is_usable = |found: &Found| found.unit.as_deref().is_none_or(&is_understood);
+        let Some(found) = self.header.find(names, is_usable, self.source)? else { return Ok(None) };
+        if !is_usable(&found) {
             let heading = &self.header.headings()[found.index];
             return Err(error!("`{}` is in the wrong unit", heading.text)
                 .at(self.source.locate(heading.offset))
@@ -144,9 +145,9 @@ impl<'a> Table<'a> {
         Ok(self.column_in(names, is_remark, names[0])?.map(|found| found.index))
     }
 
-    /// See [`Header::refuse_slips`].
-    pub fn refuse_slips(&self) -> Result<()> {
-        self.header.refuse_slips(self.source)
+    /// See [`Header::refuse_typos`].
+    pub fn refuse_typos(&self) -> Result<()> {
+        self.header.refuse_typos(self.source)
     }
 
     /// Names the columns that were never asked for. Call it after the last row.

@@ -1,6 +1,5 @@
 //! Many patterns at once. Each name is tried only against the few that could match it.
 
-use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use rustc_hash::FxHashMap;
 
 use super::Pattern;
@@ -10,12 +9,43 @@ pub(crate) struct PatternSet {
     ignores_case: bool,
     /// The last pattern with each text, and for each pattern the one before it with that text.
     by_text: FxHashMap<String, u32>,
-    namesakes: Vec<Option<u32>>,
-    /// Finds pieces of plain text in a name. Each wild pattern is filed under one of its pieces.
-    pieces: AhoCorasick,
-    by_piece: Vec<Vec<u32>>,
+    earlier_duplicates: Vec<Option<u32>>,
+    /// Each wild pattern is filed under one of its pieces of plain text.
+    pieces: Trie,
     /// Those without any plain text, such as `*`.
     always_tried: Vec<u32>,
+}
+
+/// Finds pieces of text in a name. The `aho-corasick` crate takes quadratic time to build its
+/// automaton for pieces such as `n1`, `n2` … `n99999`.
+#[derive(Default)]
+struct Trie {
+    /// From a node and a byte to the next node. The root is node 0.
+    children: FxHashMap<(u32, u8), u32>,
+    /// The patterns that are filed under the text which leads to a node.
+    patterns: FxHashMap<u32, Vec<u32>>,
+}
+
+impl Trie {
+    fn insert(&mut self, piece: &str, pattern: u32) {
+        let node = piece.bytes().fold(0, |node, byte| {
+            let new = self.children.len() as u32 + 1;
+            *self.children.entry((node, byte.to_ascii_lowercase())).or_insert(new)
+        });
+        self.patterns.entry(node).or_default().push(pattern);
+    }
+
+    /// The patterns whose pieces are in `name`, in any letter case.
+    fn candidates(&self, name: &str) -> impl Iterator<Item = &u32> {
+        let starts = 0..if self.children.is_empty() { 0 } else { name.len() };
+        let nodes = starts.flat_map(move |start| {
+            name.as_bytes()[start..].iter().scan(0, move |node, byte| {
+                *node = *self.children.get(&(*node, byte.to_ascii_lowercase()))?;
+                Some(*node)
+            })
+        });
+        nodes.filter_map(|node| self.patterns.get(&node)).flatten()
+    }
 }
 
 impl PatternSet {
@@ -34,30 +64,23 @@ impl PatternSet {
             by_text
                 .insert(if ignores_case { text.to_ascii_lowercase() } else { text.into() }, index)
         };
-        let namesakes = (0..).zip(&patterns).map(file_by_text).collect();
+        let earlier_duplicates = (0..).zip(&patterns).map(file_by_text).collect();
 
         let wild = || (0..).zip(&patterns).filter(|(_, pattern)| pattern.is_wild());
         let mut uses = FxHashMap::<&str, u32>::default();
         for piece in wild().flat_map(|(_, pattern)| pattern.plain_pieces()) {
             *uses.entry(piece).or_default() += 1;
         }
-        let mut filed = indexmap::IndexMap::<_, Vec<u32>, rustc_hash::FxBuildHasher>::default();
-        let mut always_tried = Vec::new();
+        let (mut pieces, mut always_tried) = (Trie::default(), Vec::new());
         for (index, pattern) in wild() {
             // The piece that it shares with the fewest others rules out the most.
             let rarity = |piece: &&str| (uses[piece], std::cmp::Reverse(piece.len()));
             match pattern.plain_pieces().min_by_key(rarity) {
-                Some(piece) => filed.entry(piece).or_default().push(index),
+                Some(piece) => pieces.insert(piece, index),
                 None => always_tried.push(index),
             }
         }
-        let pieces = AhoCorasick::builder()
-            .ascii_case_insensitive(ignores_case)
-            .kind(Some(AhoCorasickKind::NoncontiguousNFA))
-            .build(filed.keys())
-            .expect("no file holds more text than the automaton can");
-        let by_piece = filed.into_values().collect();
-        Self { patterns, ignores_case, by_text, namesakes, pieces, by_piece, always_tried }
+        Self { patterns, ignores_case, by_text, earlier_duplicates, pieces, always_tried }
     }
 
     pub fn patterns(&self) -> &[Pattern] {
@@ -70,10 +93,9 @@ impl PatternSet {
             true => self.by_text.get(&name.to_ascii_lowercase()),
             false => self.by_text.get(name),
         };
-        let earlier = |&index: &u32| self.namesakes[index as usize];
+        let earlier = |&index: &u32| self.earlier_duplicates[index as usize];
         let spelt_alike = std::iter::successors(spelt_alike.copied(), earlier);
-        let pieces = self.pieces.find_overlapping_iter(name);
-        let candidates = pieces.flat_map(|piece| &self.by_piece[piece.pattern().as_usize()]);
+        let candidates = self.pieces.candidates(name);
         let matches = move |&index: &u32| match &self.patterns[index as usize] {
             pattern if self.ignores_case => pattern.matches_in_any_case(name),
             pattern => pattern.matches(name),

@@ -24,7 +24,7 @@ mod strict;
 mod terminal;
 mod trace;
 mod verify;
-// It is no part of the library's interface.
+// The library's own file, so that it need not be public there.
 #[path = "../../base/whole_file.rs"]
 mod whole_file;
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use sabot::{Hop, Outcome, Time, Trace, TraceOptions};
+use sabot::{Hop, Observer, Outcome, Time, Trace, TraceOptions};
 
 use crate::flags::CampaignFlags;
 use crate::print;
@@ -53,7 +53,9 @@ impl TraceCommand {
             let named = |cause| io::Error::other(format!("{}: {cause}", path.display()));
             Ok(Box::new(BufWriter::new(written.insert(whole.map_err(named)?).file().try_clone()?)))
         };
-        let trace = self.campaign.prepare(&Terminal::new())?.trace(&options, open)?;
+        let terminal = Terminal::new();
+        let trace = self.campaign.prepare(&terminal)?.trace(&options, open)?;
+        trace.warnings.iter().for_each(|warning| terminal.warning(warning));
         written.map_or(Ok(()), WholeFile::finish).context("cannot write the waveform")?;
         if self.json {
             return print::json(&trace);

@@ -137,7 +137,7 @@ impl Group {
             .try_for_each(|file| reader_for(file).map_or(Ok(()), |read| read(file, modules)))
     }
 
-    /// Fails with `reason` if Yosys has had its turn, or could not help.
+    /// Fails with `reason` if Yosys has already run on this group, or could not help.
     fn synthesise(
         &mut self,
         top: Option<&str>,

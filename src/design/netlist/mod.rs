@@ -57,7 +57,7 @@ pub(crate) struct Netlist {
     pub implied_clock: Option<NetId>,
     /// Whether Yosys made it from RTL, in this run or for the results that it is read from.
     pub is_from_rtl: bool,
-    /// Nets whose stored bits start at 1, until `tidy` has told their cells.
+    /// Nets whose stored bits start at 1, until `tidy` has moved that value into their cells.
     initially_high: Vec<NetId>,
 }
 
@@ -165,7 +165,7 @@ pub(crate) enum Assigned {
 }
 
 impl Direction {
-    /// Of several ports on one net, the one with the lowest drives the others.
+    /// Of several ports on one net, the one with the lowest precedence drives the others.
     fn precedence(self) -> u8 {
         match self {
             Self::Input => 0,

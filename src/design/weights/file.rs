@@ -18,7 +18,7 @@ pub(super) fn read(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Rule>> {
     let mut table = Table::with_columns(source, &[CLASS, SITE, &["weight", "fit"], MODEL])?;
-    table.refuse_slips()?;
+    table.refuse_typos()?;
     let (class, site, only_for) = (table.names(CLASS)?, table.names(SITE)?, table.names(MODEL)?);
     let (weight, fit) = (table.numbers("weight", &["relative"])?, table.numbers("fit", &["fit"])?);
     if class.or(site).and(weight.or(fit)).is_none() {

@@ -1,8 +1,9 @@
 //! The rows of a weights file and the keys of a campaign's `[weights]`, and which of them applies.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::diagnostic::{Diagnostic, Location, Result, error, first_few, suggest, warning};
 use crate::base::input::Source;
@@ -37,7 +38,11 @@ pub(super) struct Origin<'a> {
 /// The rules for one [`Target`], without those that a later one replaces.
 pub(super) struct Rules<'a> {
     rules: Vec<&'a Rule>,
+    /// Each pattern once, and the rules that have it. Those differ in their classes.
     pub patterns: PatternSet,
+    by_pattern: Vec<Vec<usize>>,
+    /// For a pattern that several rules have, and a site's class, those of them that apply.
+    by_class: RefCell<FxHashMap<(usize, &'a str), Vec<usize>>>,
     classes: Vec<Option<Pattern>>,
     has_matched: Vec<Cell<bool>>,
 }
@@ -95,12 +100,18 @@ impl<'a> Rules<'a> {
             let current = all.iter().zip(&is_replaced).filter(|(_, is_replaced)| !**is_replaced);
             let rules: Vec<_> =
                 current.map(|(rule, _)| rule).filter(|rule| rule.target == target).collect();
-            let patterns = rules.iter().map(|rule| Pattern::new(&rule.pattern)).collect();
+            let mut by_pattern = IndexMap::<&str, Vec<usize>, FxBuildHasher>::default();
+            for (index, rule) in rules.iter().enumerate() {
+                by_pattern.entry(&rule.pattern).or_default().push(index);
+            }
+            let patterns = by_pattern.keys().map(|text| Pattern::new(text)).collect();
             Self {
                 patterns: match target {
                     Target::Class => PatternSet::in_any_case(patterns),
                     Target::Site => PatternSet::new(patterns),
                 },
+                by_pattern: by_pattern.into_values().collect(),
+                by_class: RefCell::default(),
                 classes: rules.iter().map(|rule| rule.class.as_deref().map(Pattern::new)).collect(),
                 has_matched: vec![Cell::new(false); rules.len()],
                 rules,
@@ -109,10 +120,20 @@ impl<'a> Rules<'a> {
     }
 
     /// A plain name comes first, and then the most specific pattern.
-    pub fn weight_of_site(&self, name: &str, class: &str) -> Option<f64> {
+    pub fn weight_of_site(&self, name: &str, class: &'a str) -> Option<f64> {
         let has_class =
             |&index: &usize| self.classes[index].iter().all(|own| own.matches_in_any_case(class));
-        let matching = self.patterns.matching(name).filter(has_class);
+        let mut matching = Vec::new();
+        for pattern in self.patterns.matching(name) {
+            let applying = self.by_pattern[pattern].iter().copied().filter(has_class);
+            if self.by_pattern[pattern].len() == 1 {
+                matching.extend(applying.map(|rule| (pattern, rule)));
+            } else {
+                let mut known = self.by_class.borrow_mut();
+                let rules = known.entry((pattern, class)).or_insert_with(|| applying.collect());
+                matching.extend(rules.iter().map(|&rule| (pattern, rule)));
+            }
+        }
         self.best(matching, |rule| u8::from(rule.pattern == name && rule.class.is_none()))
     }
 
@@ -123,22 +144,24 @@ impl<'a> Rules<'a> {
             !pattern.is_wild() && pattern.text() != class && is_a_class(pattern.text())
         };
         let matching = self.patterns.matching(class).filter(|index| !is_for_another(index));
+        let matching = matching.map(|pattern| (pattern, self.by_pattern[pattern][0]));
         self.best(matching, |rule| {
             u8::from(rule.pattern == class) + u8::from(rule.pattern.eq_ignore_ascii_case(class))
         })
     }
 
+    /// `matching` has the places of a pattern and of a rule with it.
     fn best(
         &self,
-        matching: impl Iterator<Item = usize>,
+        matching: impl IntoIterator<Item = (usize, usize)>,
         rank: impl Fn(&Rule) -> u8,
     ) -> Option<f64> {
-        let merit = |&index: &usize| {
-            let (rule, pattern) = (self.rules[index], &self.patterns.patterns()[index]);
+        let merit = |&(pattern, index): &(usize, usize)| {
+            let (rule, pattern) = (self.rules[index], &self.patterns.patterns()[pattern]);
             self.has_matched[index].set(true);
             (rank(rule), pattern.specificity(), rule.class.is_some(), index)
         };
-        matching.max_by_key(merit).map(|index| self.rules[index].weight)
+        matching.into_iter().max_by_key(merit).map(|(_, index)| self.rules[index].weight)
     }
 
     /// Names the rules that have matched nothing. `known` are names to suggest.

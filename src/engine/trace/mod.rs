@@ -47,6 +47,9 @@ pub struct Trace {
     pub path: Vec<Hop>,
     /// The last cycle in which any net differed.
     pub last_difference: Option<u32>,
+    /// What puts the campaign's design or its golden run in doubt.
+    #[serde(serialize_with = "crate::base::doubts::as_sentences")]
+    pub warnings: Vec<crate::Diagnostic>,
 }
 
 /// A net on a fault's path.
@@ -133,5 +136,6 @@ pub(crate) fn trace(
         reaches,
         path: cause.map_or(Vec::new(), |cause| cause.path(circuit)),
         last_difference: copies.last_difference,
+        warnings: plan.doubts.to_vec(),
     })
 }

@@ -130,7 +130,7 @@ pub(crate) fn submit(
 }
 
 fn is_finished(folder: &Path) -> bool {
-    Results::open(folder).is_ok_and(|results| results.is_sealed())
+    Results::open(folder).is_ok_and(|results| results.has_ended())
 }
 
 fn check_same(folder: &Path, earlier: &Description, shards: u32, archive: &Archive) -> Result<()> {

@@ -81,8 +81,8 @@ pub struct Summary {
     pub leading_words: Vec<Contribution>,
     /// The ten sites that add most to it.
     pub leading_sites: Vec<Contribution>,
-    /// Reasons not to take the estimate at its face value. An observer may have heard some already.
-    #[serde(serialize_with = "sentences")]
+    /// Reasons not to take the estimate at its face value. Some may also have gone to the observer.
+    #[serde(serialize_with = "crate::base::doubts::as_sentences")]
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -158,13 +158,6 @@ impl Summary {
         }
         warnings
     }
-}
-
-fn sentences<S: serde::Serializer>(
-    warnings: &[Diagnostic],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(warnings.iter().map(Diagnostic::message))
 }
 
 /// Warns where latent faults matter. `place` is empty, or as in " in results". `latent_cells` gives

@@ -77,7 +77,7 @@ fn too_little_gives_a_message() {
             "let,upsets,fluence|1,0,1e7|9,4,1e7",
             "no curve to integrate",
         ),
-        (0, "units", "errors,a,who|1,0,me|3,1,me|2,0.4,", "not used: `who`"),
+        (0, "units", "errors,a,who|1,0,me|3,1,me|2,0.4,", "`who` of input is not used"),
         (0, "transients", "duration_ms,last_error_ms,reconfigured_ms|1,,", "No fault had an error"),
         (0, "mttf --rate 1/cycle", "fmf|0", "it need never fail"),
         (

@@ -70,6 +70,33 @@ fn a_shared_bus_with_a_pull_up_agrees_with_icarus_and_passes_pulses() {
     assert!(pulses["low"].as_f64() < Some(expected) && Some(expected) < pulses["high"].as_f64());
 }
 
+#[test]
+fn a_z_that_rtl_widens_still_lets_go_of_its_net() {
+    let rtl = "module t (input clk, input [3:0] in, output [2:0] out);
+          wire open_drain; wire [1:0] shared;
+          pullup p (open_drain), q (shared[1]), r (shared[0]);
+          assign open_drain = in > 9 ? 0 : 1'bz;
+          assign shared = in[1:0] == 1 ? in[3:2] + 1 : 2'bz;
+          assign shared = in[1:0] == 2 ? in[3:2] - 1 : 2'bz;
+          assign out = ~{shared, open_drain};
+        endmodule";
+    let sandbox = Sandbox::with(&[("t.v", rtl)]);
+    Testbench::new("t", 4, 3).record(&sandbox, &["t.v"], "vcd");
+    assert_eq!(difference(&sandbox, "t.v --clock clk", &[]), None);
+}
+
+#[test]
+fn net_types_that_are_not_modelled_are_named() {
+    let design =
+        "module t (input d, e, output y); trireg n; bufif1 (n, d, e); buf (y, n); endmodule";
+    let sandbox = Sandbox::with(&[("t.v", design)]);
+    assert_says(&warnings(&sandbox.json("run t.v", &[])), "`trireg` nets will read as 0");
+    sandbox.write("t.v", format!("`default_nettype tri1\n{}", design.replace("trireg n;", "")));
+    assert_says(&sandbox.ends(1, "run t.v", &[]).1, "cannot be of the type `tri1`");
+    sandbox.edit("t.v", "tri1", "wire // not tri1");
+    sandbox.sabot("run t.v --strict", &[]);
+}
+
 /// The waveform was recorded with Xilinx's own models of the gates.
 #[test]
 fn asynchronous_clock_gates_follow_their_enables_at_once_and_store_nothing() {

@@ -14,6 +14,7 @@ fn fails_within(sandbox: &Sandbox, kib: u32, line: &str) {
         sandbox.try_tool("bash", &["-c", &script, env!("CARGO_BIN_EXE_sabot")]);
     assert!(!succeeded, "{line}");
     assert_says(&printed, "cannot write");
+    assert!(!printed.contains("the first 0 faults"), "{printed}");
 }
 
 #[test]

@@ -36,7 +36,17 @@ fn a_divider_is_as_wide_as_its_operands_and_agrees_with_icarus() {
     );
     assert_eq!(difference(&sandbox, "t.v --clock clk", &[]), None);
     // One 32-bit divider alone has over 10,000.
-    assert!(sandbox.json("inspect t.v", &[])["sites"].as_u64() < Some(8000));
+    assert!(sandbox.json("inspect t.v", &[])["sites"].as_u64() < Some(2500));
+
+    sandbox.write("t.v", "module t (input [31:0] a, output [31:0] y); assign y = a / 3; endmodule");
+    let found = sandbox.json("inspect t.v --sites", &[]);
+    let names: Vec<_> =
+        found["site_list"].as_array().unwrap().iter().map(|site| &site["name"]).collect();
+    let is_the_designs = |name: &str| name.starts_with("t.v:1$") || name.starts_with("y[");
+    assert!(
+        names.len() < 400 && names.iter().all(|name| is_the_designs(name.as_str().unwrap())),
+        "{names:?}"
+    );
 }
 
 #[test]
@@ -68,21 +78,23 @@ fn doubts_about_rtl_are_named_and_survive_a_rerun_without_it() {
     let rtl = "module core (input clk, d, output reg q, output reg [31:0] trace);
           always @(posedge clk) begin q <= d; trace <= {trace[30:0], d}; end
         endmodule
-        module t (input clk, d, input [1:0] hot, output q, output reg l, y, z);
+        module t (input clk, d, input [1:0] hot, output q, output [1:0] w, output reg l, y, z);
           core u (.clk(clk), .d(d), .q(q), .trace());
           always @* if (d) l = hot[0];
           always @(posedge clk) (* parallel_case *) case (1'b1) hot[0]: y <= 0; hot[1]: y <= 1; endcase
           `include \"more.vh\"
         endmodule";
-    let sandbox =
-        Sandbox::with(&[("t.v", rtl), ("more.vh", "\nalways @(posedge clk) z <= d ? 1'bx : q;")]);
+    let sandbox = Sandbox::with(&[
+        ("t.v", rtl),
+        ("more.vh", "\nalways @(posedge clk) z <= d ? 1'bx : q;\nassign w = hot[2:1];"),
+    ]);
     let said = warnings(&sandbox.json("run t.v --clock clk --model seu --out r", &[]));
     for phrase in [
         "32 stored bits reach no output",
         "`u/trace[",
         "latches, which are sites too: `l`",
         "`priority`: `t.v:7`",
-        "reads as 0 here: `more.vh:2`",
+        "reads as 0 here: `more.vh:2`, `more.vh:3`",
     ] {
         assert_says(&said, phrase);
     }

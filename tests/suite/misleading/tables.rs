@@ -76,6 +76,7 @@ fn an_unused_column_of_any_table_is_named_with_the_nearest_heading() {
     let run = |flags: &str| format!("{RING} {flags} t.csv");
     for (line, header, row, nearest) in [
         (run("--weights"), "class,weight,For model", "*,1,seu", "model"),
+        (run("--weights"), "class,weight,Source model", "*,1,seu", "model"),
         (run("--model stuck0 --fault-list"), "site,cycle,duraton", "g0,1,2", "duration"),
         (run("--model mbu --groups"), "group,site,subgroup", "a,q0,1", "group"),
         (run("--model set --width 1ns --delays"), "class,delay,min hold", "*,1ns,2ns", "hold"),
@@ -109,6 +110,11 @@ fn a_known_column_that_another_displaces_is_named_too() {
         ("mttf t.csv", "time_to_failure (h),failed,censored\n5,1,1", "`censored`"),
         ("report t.csv", "site,cycle,outcome,fit,weight\na,0,failure,1,2", "`weight`"),
         ("run ring.v --fault-list t.csv", "site,cycle,model,duration\ng0,1,flip,5", "`duration`"),
+        (
+            "run ring.v --model stuck0 --fault-list t.csv",
+            "site,cycle,duration,duration_ns\ng0,1,2,50",
+            "`duration_ns`",
+        ),
         ("run ring.v --weights t.csv", "class,,weight\n*,seu,1", "column 2"),
     ] {
         sandbox.write("t.csv", table);

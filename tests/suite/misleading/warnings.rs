@@ -50,6 +50,8 @@ fn doubts_reach_the_json_the_folder_a_rerun_a_merge_and_each_analysis() {
         "report r --weights equal",
         "predict r",
         "mttf r",
+        "inspect r",
+        "trace r --site r --cycle 1",
     ] {
         assert_has_each_once(&warnings(&sandbox.json(line, &[])));
     }

@@ -44,7 +44,7 @@ fn a_bus_that_comes_as_single_bits_matches_by_their_indices() {
             .replace("buf probe (y, a", "BUFF probe (.Y(y), .A(a")
             .replace("]);", "]));");
         sandbox.write("t.v", design);
-        sandbox.tool("yosys", &["-q", "-p", "write_blif -cname t.blif", "t.v"]);
+        sandbox.tool("yosys", &["-q", "-p", "hierarchy -top t; write_blif -cname t.blif", "t.v"]);
         assert_output(&sandbox, "t.blif", &whole("[0:2]"), "110");
     }
 }

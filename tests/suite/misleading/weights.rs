@@ -1,6 +1,6 @@
 //! The weights of a cell's sites add up to the cell's.
 
-use super::{assert_near, assert_says};
+use super::{assert_near, assert_says, warnings, with_ring};
 use crate::support::{Sandbox, assert_same_lines};
 
 const LIBRARY: &str = r#"library (l) {
@@ -26,6 +26,30 @@ fn an_output_that_drives_nothing_takes_no_share() {
             sandbox.json("run t.v --lib l.lib --weights w.csv --exhaustive --cycles 9", &[]);
         assert_near(&found["fit"]["estimate"], fit);
     }
+}
+
+#[test]
+fn an_export_cannot_tell_which_outputs_drive_something() {
+    let design =
+        "module t (input clk, d, output q); FF r (.CK(clk), .D(d), .Q(q), .QN(n)); endmodule";
+    let sandbox =
+        Sandbox::with(&[("l.lib", LIBRARY), ("w.csv", "class,fit\nFF,1"), ("t.v", design)]);
+    sandbox.write("rows.csv", sandbox.exported("run t.v --lib l.lib --exhaustive --cycles 9", &[]));
+    let report = |input: &str| sandbox.json(&format!("report {input} --weights w.csv"), &[]);
+    assert_near(&report("exported")["results"][0]["fit"]["estimate"], 1.0);
+    assert_says(&warnings(&report("rows.csv")), "share its weight: `r:Q`, `r:QN`");
+}
+
+#[test]
+fn rows_with_one_pattern_of_sites_each_weigh_their_own_class() {
+    let sandbox = with_ring();
+    sandbox
+        .write("w.csv", "class,site,weight\n,*,1\nXOR2,g*,2\nor2,g*,3\nDFN*,g*,4\nDFN*,*,5\n,q1,6");
+    let found = sandbox.json("inspect ring.v --reset rst --weights w.csv", &[]);
+    for (class, weight) in [("AND2", 1.0), ("XOR2", 2.0), ("OR2", 3.0), ("DFN1C1", 5.0 + 6.0)] {
+        assert_near(&found["weights"][class], weight);
+    }
+    assert_eq!(warnings(&found), "weights that match no site: `g*`\n");
 }
 
 #[test]

@@ -104,6 +104,7 @@ pub(crate) struct NetKind {
     pub supply: Option<bool>,
     /// The level of a `tri0` or `tri1` net while nothing drives it.
     pub pull: Option<bool>,
+    pub is_trireg: bool,
     pub is_variable: bool,
     pub signed: bool,
     pub bounds: Option<Box<Bounds>>,

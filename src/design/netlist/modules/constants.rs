@@ -19,8 +19,8 @@ pub(super) struct Constants(HashMap<Name, Constant>);
 #[derive(Clone)]
 pub(super) enum Constant {
     Bits(Literal, BitRange),
-    /// It is an error only if something uses it.
-    Lacking(NoValue),
+    /// A parameter without bits. That is an error only if something uses it.
+    Unusable(NoValue),
 }
 
 /// Why an expression has no bits.
@@ -101,7 +101,7 @@ impl<'a> Evaluation<'a> {
     fn parameter(&self, name: Name) -> Evaluated<(&'a Literal, BitRange)> {
         match self.constants.get(name) {
             Some(Constant::Bits(literal, range)) => Ok((literal, *range)),
-            Some(Constant::Lacking(why)) => Err(*why),
+            Some(Constant::Unusable(why)) => Err(*why),
             None => Err(NoValue::NotConstant),
         }
     }

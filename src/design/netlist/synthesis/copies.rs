@@ -46,7 +46,7 @@ pub(super) fn readable(file: &Source, text: &str, own: &Path, folder: &Path) -> 
     std::fs::write(&copy, text).cannot("write", &copy)?;
     for ups in 0..=most_ups {
         for neighbour in own.join("../".repeat(ups)).read_dir().into_iter().flatten().flatten() {
-            // The copy's name is taken, and a neighbour that cannot be linked is seldom missed.
+            // Linking fails for the copy's own name. If it fails for a file that is needed, Yosys says so.
             let _ = make_link(&neighbour.path(), &mirror(ups).join(neighbour.file_name()));
         }
     }

@@ -9,7 +9,7 @@ use serde::de::IgnoredAny;
 
 use crate::base::diagnostic::{Diagnostic, Location, first_few, warning};
 use crate::base::input::Source;
-use crate::design::netlist::verilog::{Hazard, hazards};
+use crate::design::netlist::verilog::{Finding, Hazard, hazards};
 use crate::design::netlist::{Cell, Netlist, Role, yosys_json};
 
 /// `log` is Yosys's, and `json` is what it made of `files`.
@@ -20,6 +20,7 @@ pub(super) fn left_to_synthesis(log: &str, json: &str, files: &[Arc<Source>]) ->
         let used = module_names(json);
         findings.retain(|own| own.module.is_empty() || used.contains(own.module));
     }
+    findings.extend(log.lines().filter_map(select_out_of_range));
     let warn = |hazard| {
         let own = || findings.iter().filter(|own| own.hazard == hazard);
         let first = own().next()?;
@@ -40,6 +41,13 @@ pub(super) fn left_to_synthesis(log: &str, json: &str, files: &[Arc<Source>]) ->
         ))
     };
     [Hazard::X, Hazard::CasePragma].into_iter().filter_map(warn).collect()
+}
+
+/// A bit that is selected from beyond its bus is an `x` too, which Yosys says in a line of its log.
+fn select_out_of_range(logged: &str) -> Option<Finding<'_>> {
+    let (place, message) = logged.split_once(": Warning: ")?;
+    let (path, line) = place.rsplit_once(':').filter(|_| message.contains("out of bounds"))?;
+    Some(Finding { hazard: Hazard::X, module: "", path, line: line.parse().ok()? })
 }
 
 /// The text that Yosys parsed, with its includes and macros, or where it logged none, the files'.
@@ -77,16 +85,9 @@ pub(super) fn locate(files: &[Arc<Source>], path: &str, line: usize) -> Option<L
 /// Names the latches that come from an incomplete assignment, and not from `always_latch`.
 pub(in crate::design::netlist) fn inferred_latches(netlist: &Netlist) -> Option<Diagnostic> {
     let is_inferred = |cell: &&Cell| {
-        let line = || {
-            let text = &netlist.sources.get(cell.span.file).text;
-            text.get(cell.span.offset as usize..)
-                .and_then(|rest| rest.lines().next())
-                .unwrap_or_default()
-        };
-        let is_meant = || ["always_latch", "$_DLATCH"].iter().any(|word| line().contains(word));
         cell.role == Role::Whole
             && netlist.type_of(cell).class.starts_with("$_DLATCH")
-            && !is_meant()
+            && !is_meant_as_latch(netlist.sources.get(cell.span.file), cell.span.offset as usize)
     };
     let mut latches = netlist.cells.iter().filter(is_inferred).peekable();
     let place = netlist.sources.locate(latches.peek()?.span);
@@ -99,4 +100,15 @@ pub(in crate::design::netlist) fn inferred_latches(netlist: &Netlist) -> Option<
             .at(place)
             .help("assign each in every branch; or, if it is meant, write `always_latch`"),
     )
+}
+
+/// Whether the latch at `offset` is from an `always_latch` block, or is an instance.
+fn is_meant_as_latch(file: &Source, offset: usize) -> bool {
+    let rest = file.text.get(offset..).unwrap_or_default();
+    if file.file_name().ends_with(super::SUFFIX) {
+        // Older versions of Yosys put such a block on line 0, so its cell has no place in the RTL.
+        return rest.split("\"connections\"").next().is_some_and(|cell| cell.contains(":0.0-0.0"));
+    }
+    let line = rest.lines().next().unwrap_or_default();
+    line.contains("always_latch") || line.contains("$_DLATCH")
 }

@@ -82,7 +82,7 @@ fn run_yosys(
     }
     paths.sort_by_key(|(comes_later, _)| *comes_later);
 
-    // A script has no quoting to trust, so files go as arguments, and an odd name goes unsaid.
+    // Yosys's scripts have no safe quoting, so files go as arguments, and an unusual top is not named.
     let top = top.filter(|top| is_plain(top) && !top.starts_with('-'));
     let rule =
         write("narrow_division.v", include_str!("../../../../hdl-templates/narrow_division.v"))?;

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::modules::Modules;
 use crate::base::diagnostic::Result;
 use crate::base::input::Source;
-pub(super) use hazards::{Hazard, hazards};
+pub(super) use hazards::{Finding, Hazard, hazards};
 pub(super) use outline::Outline;
 
 /// Words that only RTL has.

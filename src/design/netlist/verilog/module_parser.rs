@@ -177,6 +177,7 @@ fn net_kind(tokens: &mut Tokens) -> Result<NetKind> {
             word if supply(word).is_some() => kind.supply = supply(word),
             "signed" => kind.signed = true,
             pull @ ("tri0" | "tri1") => kind.pull = Some(pull == "tri1"),
+            "trireg" => kind.is_trireg = true,
             "reg" => kind.is_variable = true,
             "scalared" | "vectored" => {}
             word if NET_TYPES.contains(&word) => {}

@@ -15,8 +15,7 @@ const FREE_EXPANSION_BYTES: usize = 16 << 20;
 const MAX_EXPANSION_RATIO: usize = 16;
 
 /// Directives that change nothing in a netlist's function, by whether arguments follow.
-const IGNORED_LINES: [&str; 5] =
-    ["timescale", "default_nettype", "line", "pragma", "begin_keywords"];
+const IGNORED_LINES: [&str; 4] = ["timescale", "line", "pragma", "begin_keywords"];
 const IGNORED_WORDS: [&str; 14] = [
     "celldefine",
     "endcelldefine",
@@ -67,9 +66,9 @@ pub(super) struct Preprocessor {
     pub names: Names,
     /// The value of an `init` attribute just before the last token.
     pub initial_value: Option<Literal>,
-    /// Whether a limit has been passed, which Yosys would only pass too.
+    /// Whether a limit on expansion has been passed. Trying Yosys is then of no use.
     pub is_past_limit: bool,
-    /// The last is being read.
+    /// The open files and macros. The last is being read.
     stretches: Vec<Stretch>,
     files: usize,
     macros: HashMap<String, Stretch>,
@@ -200,6 +199,13 @@ impl Preprocessor {
             "endif" => _ = self.conditionals.pop().ok_or_else(unopened)?,
             _ if !active || IGNORED_WORDS.contains(&name) => {}
             _ if IGNORED_LINES.contains(&name) => _ = self.current().take_line(),
+            "default_nettype" => {
+                let kind = self.current().take_line().take_word().unwrap_or_default();
+                if ["tri1", "trireg", "wand", "wor", "triand", "trior"].contains(&kind.as_str()) {
+                    return Err(error!("undeclared nets cannot be of the type `{kind}`")
+                        .help("remove this directive, and declare those nets"));
+                }
+            }
             "define" => {
                 let defined = self.macro_name(name)?;
                 let body = self.current().take_line();

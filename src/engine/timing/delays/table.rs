@@ -146,7 +146,7 @@ fn time_in(field: Field, column: &str, unit: Option<f64>, numbers: &mut Numbers)
 
 /// The column of classes, and those of [`TIMES`].
 fn columns(table: &Table) -> Result<(usize, [Column; 5])> {
-    table.refuse_slips()?;
+    table.refuse_typos()?;
     let (class, mut times) = (table.names(CLASS)?, [None; 5]);
     let size_of = |unit: &str| femtoseconds_in(unit.trim_start_matches("in "));
     for (time, names) in times.iter_mut().zip(TIMES) {

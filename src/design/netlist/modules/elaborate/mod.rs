@@ -20,7 +20,7 @@ use crate::design::netlist::{
     Assigned, Assignment, BitRange, Direction, Enclosure, NetId, Netlist, Port, bit_name,
 };
 
-/// They take about as much memory.
+/// So many bits of a constant take about as much memory as one net.
 const BITS_OF_A_CONSTANT_PER_NET: usize = 8;
 
 /// A parameter's value from above. Its width depends on the parameter's, so it is worked out late.
@@ -41,6 +41,7 @@ struct Elaborator<'a> {
     leaves: Leaves<'a>,
     /// Connections whose width is not their port's.
     width_mismatches: Vec<(String, Span)>,
+    triregs: Vec<(String, Span)>,
     bits: usize,
 }
 
@@ -66,6 +67,7 @@ pub(super) fn flatten<'a>(
         netlist: Netlist { top: name, sources, ..Netlist::default() },
         leaves,
         width_mismatches: Vec::new(),
+        triregs: Vec::new(),
         bits: 0,
     };
     let mut symbols = elaborator.open(top, String::new(), &Overrides::new())?;
@@ -73,6 +75,13 @@ pub(super) fn flatten<'a>(
         elaborator.add_top_port(&mut symbols, port, position)?;
     }
     elaborator.fill(top, &mut symbols, Overrides::new())?;
+    if let Some((_, span)) = elaborator.triregs.first() {
+        let nets = first_few(elaborator.triregs.iter().map(|(net, _)| net));
+        let warning =
+            warning!("these `trireg` nets will read as 0 while nothing drives them: {nets}");
+        warnings
+            .push(hierarchy.at(warning, *span).help("write a latch where a net keeps its level"));
+    }
     if let Some((_, span)) = elaborator.width_mismatches.first() {
         let ports = first_few(elaborator.width_mismatches.iter().map(|(port, _)| port));
         let warning = warning!("ports connected to another number of bits than they have: {ports}");
@@ -163,6 +172,10 @@ impl<'a> Elaborator<'a> {
             }
         }
         for declaration in &module.declarations {
+            if declaration.kind.is_trireg {
+                let name = path(&symbols.prefix, symbols.names[declaration.name].to_owned());
+                self.triregs.push((name, declaration.span));
+            }
             let Some(level) = declaration.kind.pull else { continue };
             for net in symbols.nets(&Expression::Name(declaration.name), &mut self.netlist)? {
                 self.netlist.pull(net, level);
@@ -458,18 +471,18 @@ fn parameter_value(
     let range = kind.bounds.as_deref().map(|bounds| symbols.range(bounds)).transpose()?;
     let width = range.map(|range| range.width() as usize);
     let mut literal = match scope.evaluate(value, width.unwrap_or(0)) {
-        _ if kind.is_real => return Ok(Constant::Lacking(NoValue::Real)),
+        _ if kind.is_real => return Ok(Constant::Unusable(NoValue::Real)),
         Ok(literal) => literal,
-        // It would be rounded to bits that a cell may use.
+        // A real value would have to be rounded to this range, and a cell may use those bits.
         Err(NoValue::Real) if range.is_some() => {
-            return Ok(Constant::Lacking(NoValue::NotConstant));
+            return Ok(Constant::Unusable(NoValue::NotConstant));
         }
-        Err(why) => return Ok(Constant::Lacking(why)),
+        Err(why) => return Ok(Constant::Unusable(why)),
     };
     if let Some(width) = width {
         literal = literal.resized(width);
     } else if literal.bits.is_empty() {
-        return Ok(Constant::Lacking(NoValue::NotConstant));
+        return Ok(Constant::Unusable(NoValue::NotConstant));
     }
     literal.signed = kind.signed || literal.signed && range.is_none();
     let range = range.unwrap_or(BitRange { msb: literal.bits.len() as i64 - 1, lsb: 0 });
