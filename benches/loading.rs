@@ -4,7 +4,6 @@ mod support;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use sabot::{Campaign, Job, RunOptions, Sampling};
@@ -115,15 +114,27 @@ fn measure(netlist: &Path) -> Result<(f64, f64)> {
 }
 
 fn load(file: &str) -> Result<()> {
-    let start = Instant::now();
+    let start = processor_seconds()?;
     let mut campaign =
         if file.ends_with(".toml") { Campaign::load(file)? } else { Campaign::for_netlist([file]) };
     campaign.workload.cycles = Some(4);
     campaign.faults.set_sampling(Sampling::Count(10));
     let job = Job::prepare(&campaign, &())?;
-    let seconds = start.elapsed().as_secs_f64();
+    let seconds = processor_seconds()? - start;
     println!("{seconds} {}", support::peak_megabytes()?);
     // The engine must cope with the depth too.
     ensure!(job.run(&RunOptions::default(), &())?.faults == 10);
     Ok(())
+}
+
+/// The time that this process's threads have run for, which other programs hardly change.
+fn processor_seconds() -> Result<f64> {
+    // This brings the kernel's count up to date.
+    std::thread::yield_now();
+    let mut nanoseconds = 0;
+    for thread in std::fs::read_dir("/proc/self/task")? {
+        let counts = std::fs::read_to_string(thread?.path().join("schedstat"))?;
+        nanoseconds += counts.split(' ').next().context("no run time")?.parse::<u64>()?;
+    }
+    Ok(nanoseconds as f64 / 1e9)
 }

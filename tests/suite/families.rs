@@ -227,7 +227,13 @@ fn xilinx() {
     let family = Family {
         models: &[&yosys_model("xilinx/cells_sim.v")],
         clock_pins: &["C", "G", "WCLK", "CLK"],
-        choices: &[("CE_TYPE", &["\"ASYNC\""]), ("IS_CLR_INVERTED", &[]), ("IS_PRE_INVERTED", &[])],
+        // Yosys's `BUFHCE` is always asynchronous, and heeds `INIT_OUT` then, which Xilinx's does not.
+        choices: &[
+            ("CE_TYPE", &["\"ASYNC\""]),
+            ("INIT_OUT", &["1'b0"]),
+            ("IS_CLR_INVERTED", &[]),
+            ("IS_PRE_INVERTED", &[]),
+        ],
         ties: Some(|class, copy| {
             if class.ends_with("DCPE") { vec![(["CLR", "PRE"][copy % 2], false)] } else { vec![] }
         }),

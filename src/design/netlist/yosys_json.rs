@@ -15,6 +15,8 @@ use crate::base::input::{Source, Sources, Span};
 
 /// The attribute by which our Yosys script marks the names that registers were declared with.
 pub(super) const REGISTER_MARK: &str = "sabot_register";
+/// The file of our own `techmap` rule. No site is named after it, nor after one of Yosys's.
+pub(super) const DIVISION_RULE: &str = "narrow_division.v";
 /// The attributes, and then the parameters, that hold the bounds of a memory's words.
 pub(super) const WORD_BOUNDS: [&str; 2] = ["sabot_left", "sabot_right"];
 
@@ -292,7 +294,8 @@ impl Reader<'_> {
             return self.names.intern(name);
         }
         let mut places = cell.attributes.src.iter().flat_map(|src| places(src));
-        let line = places.find(|(path, _)| !path.contains("/share/")).map(|(path, line)| {
+        let is_a_rule = |path: &str| path.contains("/share/") || path.ends_with(DIVISION_RULE);
+        let line = places.find(|(path, _)| !is_a_rule(path)).map(|(path, line)| {
             format!("{}:{line}", path.rsplit(['/', '\\']).next().unwrap_or(path))
         });
         self.names.intern(&format!("{}${net}", line.unwrap_or_default()))

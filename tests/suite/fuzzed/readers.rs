@@ -112,7 +112,8 @@ struct Shown;
 
 impl Observer for Shown {
     fn warning(&self, warning: &Diagnostic) {
-        assert!(warning.to_string().starts_with("warning"));
+        let shown = warning.to_string();
+        assert!(shown.starts_with("warning") || shown.starts_with("note"), "{shown}");
     }
 }
 

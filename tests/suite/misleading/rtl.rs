@@ -42,7 +42,8 @@ fn a_divider_is_as_wide_as_its_operands_and_agrees_with_icarus() {
     let found = sandbox.json("inspect t.v --sites", &[]);
     let names: Vec<_> =
         found["site_list"].as_array().unwrap().iter().map(|site| &site["name"]).collect();
-    let is_the_designs = |name: &str| name.starts_with("t.v:1$") || name.starts_with("y[");
+    let is_the_designs =
+        |name: &str| ["t.v:1$", "$", "y["].iter().any(|start| name.starts_with(start));
     assert!(
         names.len() < 400 && names.iter().all(|name| is_the_designs(name.as_str().unwrap())),
         "{names:?}"

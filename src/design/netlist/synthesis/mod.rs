@@ -84,8 +84,10 @@ fn run_yosys(
 
     // Yosys's scripts have no safe quoting, so files go as arguments, and an unusual top is not named.
     let top = top.filter(|top| is_plain(top) && !top.starts_with('-'));
-    let rule =
-        write("narrow_division.v", include_str!("../../../../hdl-templates/narrow_division.v"))?;
+    let rule = write(
+        yosys_json::DIVISION_RULE,
+        include_str!("../../../../hdl-templates/narrow_division.v"),
+    )?;
     let context = minijinja::context! {
         top,
         register_mark => yosys_json::REGISTER_MARK,

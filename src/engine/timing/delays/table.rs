@@ -65,7 +65,7 @@ pub(super) fn annotate(
     let is_unused = |row: &&Row| !classes().any(|class| row.pattern.matches_in_any_case(class));
     let unused: Vec<_> = rows.iter().filter(is_unused).map(|row| row.pattern.text()).collect();
     if !unused.is_empty() && rows.iter().any(|row| row.pattern.is_wild() && !is_unused(&row)) {
-        let (file, unused) = (source.path.display(), first_few(unused));
+        let (file, unused) = (source.file_name(), first_few(unused));
         let warning = warning!("these rows of {file} are for no class of the design: {unused}");
         warnings.push(warning.help("if one is misspelt, a pattern has taken its place"));
     }

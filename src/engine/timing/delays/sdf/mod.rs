@@ -42,7 +42,7 @@ pub(super) fn annotate(
     }
     let Annotator { unmatched, has_matched, .. } = annotator;
     let place = unmatched.first().map(|(_, text)| source.locate(source.offset_of(text)));
-    let (file, top) = (source.path.display(), &netlist.top);
+    let (file, top) = (source.file_name(), &netlist.top);
     let help = format!("check that it was written for this very netlist, with `{top}` as its top");
     if !has_matched {
         return Err(error!("{file} has no delay for any cell of the design").at(place).help(help));
