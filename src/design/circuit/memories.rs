@@ -18,6 +18,21 @@ impl Memory {
     pub fn bit_name(&self, position: u32) -> String {
         format!("{}{}", self.name, self.numbering.indices(position))
     }
+
+    /// What a read port gives in `column` at power-up, when the nodes have these `values`.
+    pub(super) fn first_read(
+        &self,
+        port: u32,
+        column: u32,
+        values: &[Option<bool>],
+    ) -> Option<bool> {
+        let array = &self.array;
+        let mut lines = array.reads[port as usize].address.iter().rev();
+        let address =
+            lines.try_fold(0, |high, line| Some(high << 1 | u32::from(values[line.index()]?)))?;
+        let level = |row| array.initial[(row * array.width + column) as usize];
+        Some(array.row_at(address).is_some_and(level))
+    }
 }
 
 impl Nets<'_> {

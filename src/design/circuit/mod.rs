@@ -173,11 +173,18 @@ impl Circuit {
         for &(clock, degrees) in phases {
             self.counters[clock].iter().for_each(|counter| counter.start_at(degrees, &mut levels));
         }
-        let values = known_values(&self.nodes, |node, operand| match *node {
+        let values = known_values(&self.nodes, |node, earlier| match *node {
             Node::Input(bit) => Some(first_inputs(bit as usize)),
             Node::State(state) => Some(levels[state as usize]),
             Node::Clock(signal) => Some(signal == ClockSignal::High),
-            _ => operand,
+            Node::Saboteur(_, operand) => earlier[operand.index()],
+            Node::ReadBit(column, port) => {
+                let Node::ReadPort { memory, port, .. } = self.nodes[port.index()] else {
+                    return None;
+                };
+                self.memories[memory as usize].first_read(port, column, earlier)
+            }
+            _ => None,
         });
         for (level, clock) in levels.iter_mut().zip(&self.states).skip(self.first_clock_level) {
             *level = values[clock.next.index()] == Some(true);
@@ -186,19 +193,20 @@ impl Circuit {
     }
 }
 
-/// Evaluates in three values. `given` decides the leaves, and each saboteur from its operand.
+/// Evaluates in three values. `given` decides the leaves, the saboteurs and the bits that are read
+/// from memories, from the values of the earlier nodes.
 fn known_values(
     nodes: &[Node],
-    given: impl Fn(&Node, Option<bool>) -> Option<bool>,
+    given: impl Fn(&Node, &[Option<bool>]) -> Option<bool>,
 ) -> Vec<Option<bool>> {
     let mut values: Vec<Option<bool>> = Vec::with_capacity(nodes.len());
     for node in nodes {
         let value = |id: NodeId| values[id.index()];
         values.push(match *node {
             Node::Constant(level) => Some(level),
-            Node::Input(_) | Node::Clock(_) | Node::State(_) => given(node, None),
-            Node::Saboteur(_, operand) => given(node, value(operand)),
-            Node::ReadBit(..) | Node::ReadPort { .. } | Node::Contents(_) | Node::Join(_) => None,
+            Node::Input(_) | Node::Clock(_) | Node::State(_) => given(node, &values),
+            Node::Saboteur(..) | Node::ReadBit(..) => given(node, &values),
+            Node::ReadPort { .. } | Node::Contents(_) | Node::Join(_) => None,
             Node::Net(_, operand) => value(operand),
             Node::Not(operand) => value(operand).map(|level| !level),
             Node::Gate(Operator::Xor, [a, b]) => value(a).zip(value(b)).map(|(a, b)| a ^ b),
