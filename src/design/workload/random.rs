@@ -25,6 +25,15 @@ pub(crate) struct Random {
     pub chances: Vec<Chance>,
 }
 
+/// Some of a cycle's random bits, and the inputs that they decide.
+struct Field {
+    first: usize,
+    width: u32,
+    input: usize,
+    /// With this they decide one input. Without, each is the level of one, from `input` on.
+    threshold: Option<u32>,
+}
+
 impl Chance {
     /// The chance nearest to `probability`, other than 0 and 1, in the fewest bits.
     pub(super) fn new(probability: f64) -> Self {
@@ -47,24 +56,52 @@ impl Random {
         // If no input is random, one row serves for every cycle.
         let rows = if self.chances.is_empty() { 1 } else { cycles as usize };
         let (mut vectors, mut prngs) = (BitRows::zeroed(levels.len(), rows), self.prngs.clone());
+        let mut held = BitRows::new(levels.len());
+        held.push(levels.iter().map(|&level| level == Some(true)));
+        let fields = self.fields(levels);
+        // The spare number lets a field always be cut from two.
+        let mut drawn = vec![0; prngs.len() + 1];
         for row in 0..rows {
-            let mut bits = prngs.iter_mut().flat_map(|prng| {
-                let drawn = prng.draw(BITS_PER_PRNG as u32) as u32;
-                (0..BITS_PER_PRNG).map(move |position| drawn >> position & 1)
-            });
-            let mut drawn = self.chances.iter().map(|chance| {
-                let number: u32 =
-                    (0..chance.bits).zip(&mut bits).map(|(position, bit)| bit << position).sum();
-                number >= chance.threshold
-            });
+            for (number, prng) in drawn.iter_mut().zip(&mut prngs) {
+                *number = prng.draw(BITS_PER_PRNG as u32) as u32;
+            }
             let words = vectors.words_mut(row);
-            for (bit, level) in levels.iter().enumerate() {
-                words[bit / 64] |=
-                    u64::from(level.or_else(|| drawn.next()) == Some(true)) << (bit % 64);
+            words.copy_from_slice(held.row(0).words());
+            for field in &fields {
+                words[field.input / 64] |= field.levels(&drawn) << (field.input % 64);
             }
         }
         vectors.resize(cycles as usize);
         vectors
+    }
+
+    fn fields(&self, levels: &[Option<bool>]) -> Vec<Field> {
+        let (mut fields, mut first) = (Vec::<Field>::new(), 0);
+        let free = (0..levels.len()).filter(|&input| levels[input].is_none());
+        for (input, &Chance { bits, threshold }) in free.zip(&self.chances) {
+            let threshold = Some(threshold).filter(|_| bits > 1);
+            let continues = |last: &&mut Field| {
+                last.threshold.or(threshold).is_none()
+                    && last.input + last.width as usize == input
+                    && !input.is_multiple_of(BITS_PER_PRNG)
+            };
+            match fields.last_mut().filter(continues) {
+                Some(last) => last.width += 1,
+                None => fields.push(Field { first, width: bits, input, threshold }),
+            }
+            first += bits as usize;
+        }
+        fields
+    }
+}
+
+impl Field {
+    #[inline]
+    fn levels(&self, drawn: &[u32]) -> u64 {
+        let [low, high] = [0, 1].map(|next| u64::from(drawn[self.first / BITS_PER_PRNG + next]));
+        let number = (high << BITS_PER_PRNG | low) >> (self.first % BITS_PER_PRNG);
+        let number = number & ((1 << self.width) - 1);
+        self.threshold.map_or(number, |threshold| u64::from(number >= u64::from(threshold)))
     }
 }
 

@@ -4,7 +4,7 @@
 //! Under constant inputs, a run that returns to its noted state without having changed a word of
 //! memory will repeat those cycles for ever.
 
-use super::kernel::Lanes;
+use super::kernel::{Lanes, one_vector_at_a_time};
 
 /// A look begins every so many cycles, and finds loops of up to `LOOK` cycles.
 pub(super) const LOOK_EVERY: u32 = 512;
@@ -36,8 +36,10 @@ impl Standstill {
                 break;
             }
             for (&level, &noted) in states.iter().zip(noted) {
+                one_vector_at_a_time();
                 same = same & !(level ^ noted);
             }
+            same = same.as_one_vector();
         }
         same
     }

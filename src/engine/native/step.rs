@@ -5,7 +5,7 @@ use super::batch::Batch;
 use super::golden::GoldenCycle;
 use super::injector::Injector;
 use super::judge::Judge;
-use super::kernel::{LANES, Lanes, Literal, Word};
+use super::kernel::{LANES, Lanes, Literal, Word, one_vector_at_a_time};
 use super::runs::Runs;
 use super::standstill::{LOOK, LOOK_EVERY};
 
@@ -87,13 +87,14 @@ impl<'a> Stepper<'a> {
 
         // A run whose state has rejoined the golden one, and whose fault is over, frees its lane.
         let is_waiting = done_differs.is_some() && cycle + 1 >= engine.plan.cycles;
-        let mut apart = if is_waiting { live } else { batch.busy };
-        let kept = if done_differs.is_some() { live } else { live & !ended };
+        let mut apart = if is_waiting { live } else { batch.busy }.as_one_vector();
+        let kept = if done_differs.is_some() { live } else { live & !ended }.as_one_vector();
         let next_states = batch.differences.iter_mut().zip(&program.next_states);
         for (bit, (difference, next)) in next_states.enumerate() {
             *difference = differs(next, golden.after.bit(bit)) & kept;
             apart = apart | *difference;
         }
+        apart = apart.as_one_vector();
         for (state, lane) in batch.late_upsets.drain(..) {
             let upset = Lanes::only(lane) & kept;
             batch.differences[state as usize] = batch.differences[state as usize] ^ upset;
@@ -109,7 +110,11 @@ impl<'a> Stepper<'a> {
             }
             over = over | judge.hangs(batch, runs, returned & !ended);
             if !over.is_empty() {
-                batch.differences.iter_mut().for_each(|lanes| *lanes = *lanes & !over);
+                let others = (!over).as_one_vector();
+                for lanes in &mut batch.differences {
+                    one_vector_at_a_time();
+                    *lanes = *lanes & others;
+                }
             }
         }
         batch.work_since_tidied += program.cost();
@@ -127,8 +132,12 @@ impl<'a> Stepper<'a> {
     #[inline(always)]
     pub fn end_runs(&self, batch: &mut Batch, runs: &mut Runs, lanes: Lanes, cycle: u32) {
         batch.memories.keep(batch.live);
-        let stored = batch.differences[..self.engine.circuit.stored_bits].iter();
-        let differs = stored.fold(batch.memories.differing(), |any, &lanes| any | lanes);
+        let mut differs = batch.memories.differing();
+        for &lanes in &batch.differences[..self.engine.circuit.stored_bits] {
+            one_vector_at_a_time();
+            differs = differs | lanes;
+        }
+        let differs = differs.as_one_vector();
         lanes.for_each(|lane| {
             let run = batch.runs[lane];
             if differs.has(lane)

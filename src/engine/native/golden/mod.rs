@@ -20,7 +20,7 @@ use segments::Segments;
 use serial::Serial;
 
 /// Checkpoints are as dense as this much memory allows.
-const CHECKPOINT_BYTES: u64 = 8 << 20;
+const CHECKPOINT_BYTES: u64 = 16 << 20;
 /// Progress is told after about so many operations.
 const WORK_PER_REPORT: usize = 1 << 24;
 

@@ -12,6 +12,9 @@ use crate::design::workload::Workload;
 
 /// Shorter segments forget too little.
 const MIN_LENGTH: u32 = 64;
+/// A state machine that goes round for ever never forgets its phase. Segments are a multiple of
+/// this long, so that with the usual periods they all start in the same one.
+const SHORT_PERIODS: u32 = 24;
 /// A pass costs about as much as running this many segments one after another.
 const SEGMENTS_PER_PASS: usize = 3;
 /// The passes end when this many of them have not paid for themselves.
@@ -45,7 +48,9 @@ impl Segments {
         (checkpoints, outputs): (&mut BitRows, &mut BitRows),
     ) -> Option<Self> {
         let length = workload.cycles().div_ceil(LANES as u32).max(MIN_LENGTH);
-        let length = length.next_multiple_of(spacing);
+        let unit =
+            if spacing <= length / SHORT_PERIODS { SHORT_PERIODS * spacing } else { spacing };
+        let length = length.next_multiple_of(unit);
         let count = (workload.cycles() / length) as usize;
         if count < 8 * SEGMENTS_PER_PASS * PATIENCE || program.accesses().next().is_some() {
             return None;

@@ -54,7 +54,23 @@ static ONE_HOT: [Lanes; LANES] = {
     table
 };
 
+/// For the body of a loop over [`Lanes`]. With AVX-512 the compiler would otherwise put several
+/// turns of the loop in one vector, and gather their words one by one, which is ten times as slow.
+#[inline(always)]
+pub(crate) fn one_vector_at_a_time() {
+    std::hint::black_box(());
+}
+
 impl Lanes {
+    /// Hides what is done with single words of these lanes. A loop that shares them with such code
+    /// would otherwise be compiled word by word too.
+    #[inline(always)]
+    pub fn as_one_vector(self) -> Self {
+        // The copies keep the caller's own variable in a register.
+        let hidden = std::hint::black_box(self | Self::default());
+        hidden | Self::default()
+    }
+
     #[inline(always)]
     pub fn toggle(&mut self, lane: usize) {
         self.0[lane / 64 % WORDS] ^= 1 << (lane % 64);

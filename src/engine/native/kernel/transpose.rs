@@ -1,6 +1,6 @@
 //! Turns a bit for each lane into a number for each lane, and back.
 
-use super::lanes::{LANES, Lanes};
+use super::lanes::{LANES, Lanes, one_vector_at_a_time};
 use crate::base::bits::Row;
 
 const BITS: usize = u32::BITS as usize;
@@ -32,7 +32,9 @@ impl Numbers {
     #[inline(always)]
     pub fn into_bits(mut self, bits: &mut [Lanes], only: Lanes) {
         self.transpose();
+        let only = only.as_one_vector();
         for (lanes, &row) in bits.iter_mut().zip(&self.0) {
+            one_vector_at_a_time();
             *lanes = only.select(Lanes::from_halves(row), *lanes);
         }
     }
@@ -62,6 +64,7 @@ impl Numbers {
         for square in self.0.chunks_exact_mut(2 * SIZE) {
             let (upper, lower) = square.split_at_mut(SIZE);
             for (upper, lower) in upper.iter_mut().zip(lower) {
+                one_vector_at_a_time();
                 let (mut first, mut second) = (*upper, *lower);
                 for block in 0..BLOCKS {
                     let differs = (first[block] >> SIZE ^ second[block]) & LOW_COLUMNS;

@@ -6,7 +6,9 @@
 mod overlay;
 
 use super::golden::{Change, Flipped};
-use super::kernel::{Access, Lanes, Literal, Numbers, Program, Read, Word, Write};
+use super::kernel::{
+    Access, Lanes, Literal, Numbers, Program, Read, Word, Write, one_vector_at_a_time,
+};
 use overlay::Overlay;
 
 /// So many groups of like lanes are tried at a port, before each lane is served alone.
@@ -143,6 +145,7 @@ impl Memories {
             let level = bit.read(slots);
             stale = stale | level ^ std::mem::replace(kept, level);
         }
+        let stale = stale.as_one_vector();
         let mut open = stale & live & port.enable.read(slots);
         last.stale = stale & !open;
         let mut groups = 0;
@@ -152,8 +155,9 @@ impl Memories {
                 Some(word) => (overlay.get(word, lane, golden), alike_in(overlay, word, lane)),
                 None => (0, open),
             };
-            let group = group & same & open;
+            let group = (group & same & open).as_one_vector();
             for (column, data) in last.data.iter_mut().enumerate() {
+                one_vector_at_a_time();
                 *data = group.select(Lanes::splat(value >> column & 1 == 1), *data);
             }
             open = open & !group;
@@ -258,7 +262,7 @@ fn like(lane: usize, bits: impl Iterator<Item = Lanes>) -> (u32, Lanes) {
         number |= u32::from(level) << position;
         others = others | lanes ^ Lanes::splat(level);
     }
-    (number, !others)
+    (number, !others.as_one_vector())
 }
 
 /// Lanes in which `word` is as it is in `lane`.
