@@ -82,7 +82,9 @@ class Soc {
     const VerilatedVar& variable = *registers_.at(site.substr(0, first));
     const size_t word = first == last ? 0 : std::stoul(site.substr(first + 1));
     const size_t bit = last == std::string::npos ? 0 : std::stoul(site.substr(last + 1));
-    static_cast<uint8_t*>(variable.datap())[word * variable.entSize() + bit / 8] ^= 1U << (bit % 8);
+    const auto outer = outer_nets_.find(site.substr(0, first));
+    void* stored = outer == outer_nets_.end() ? variable.datap() : outer->second;
+    static_cast<uint8_t*>(stored)[word * variable.entSize() + bit / 8] ^= 1U << (bit % 8);
     Vsoc___024root___eval_settle(model_.rootp);
   }
 
@@ -92,6 +94,16 @@ class Soc {
   VerilatedContext context_;
   Vsoc model_;
   std::map<std::string, const VerilatedVar*> registers_;
+  // Verilator keeps a register that is an output in the net outside, and shows only a copy.
+  std::map<std::string, void*> outer_nets_ = {
+      {"cpu/mem_addr", &model_.rootp->soc__DOT__addr},
+      {"cpu/mem_wdata", &model_.rootp->soc__DOT__wdata},
+      {"cpu/mem_wstrb", &model_.rootp->soc__DOT__wstrb},
+      {"cpu/mem_valid", &model_.rootp->soc__DOT__valid},
+      {"cpu/trap", &model_.rootp->trap},
+      {"done", &model_.rootp->done},
+      {"result", &model_.rootp->result},
+  };
 };
 
 struct Golden {
