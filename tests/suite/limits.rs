@@ -6,12 +6,17 @@ use flate2::write::GzEncoder;
 
 use crate::support::{Sandbox, sample};
 
+/// What `line` prints, with its exit status.
+fn under_caps(sandbox: &Sandbox, line: &str) -> String {
+    let script = format!("ulimit -v 2097152; ulimit -t 30; \"$0\" {line}; echo \"status $?\"");
+    sandbox.tool("sh", &["-c", &script, env!("CARGO_BIN_EXE_sabot")])
+}
+
 /// Runs `line` with `input` as the file `input`. It must fail, and say `cause`.
 #[track_caller]
 fn refused(sandbox: &Sandbox, line: &str, input: impl AsRef<[u8]>, cause: &str) {
     sandbox.write("input", input);
-    let script = format!("ulimit -v 2097152; ulimit -t 30; \"$0\" {line}; echo \"status $?\"");
-    let said = sandbox.tool("sh", &["-c", &script, env!("CARGO_BIN_EXE_sabot")]);
+    let said = under_caps(sandbox, line);
     assert!(said.starts_with("status 1\n") && said.contains(cause), "no {cause:?} in {said:.2000}");
 }
 
@@ -84,13 +89,14 @@ fn buses_constants_and_expressions() {
 
 #[test]
 fn memories() {
-    design_refused(module("SB_RAM40_4K ram[99999:0] (.WCLK(a), .WE(a));"), "RAMs come to more");
+    design_refused(module("SB_RAM40_4K ram[99999:0] (.WCLK(a), .WE(a));"), "RAMs would take");
     let json = std::fs::read_to_string(sample("ring.json")).unwrap();
     let with =
         |key: &str, value: &str| json.replace(&format!("{key}\": 1"), &format!("{key}\": {value}"));
     design_refused(with("WR_PORTS", "2147483648"), "without a clock");
-    design_refused(with("WIDTH", "2147483648"), "over 16777216 bits");
-    design_refused(with("RD_PORTS", "9999").replace("SIZE\": 2", "SIZE\": 65536"), "many ports");
+    design_refused(with("WIDTH", "2147483648"), "over 268435456 bits");
+    let many_ports = with("RD_PORTS", "9999").replace("SIZE\": 2", "SIZE\": 65536");
+    refused(&Sandbox::new(), "inspect input --expand-memories 65536", many_ports, "many ports");
 }
 
 #[test]
@@ -171,6 +177,21 @@ fn workloads() {
         let changed = [&fst[..place], &size.to_be_bytes(), &fst[place + 8..]].concat();
         refused(&sandbox, line, changed, "damaged waveform");
     }
+}
+
+#[test]
+fn a_large_ram_runs_within_the_cap_and_what_cannot_is_refused_with_advice() {
+    let ram = r"module m (input clk, input [17:0] at, input [31:0] d, input we, output [31:0] q);
+          \$mem_v2 #(.SIZE(262144), .WIDTH(32), .ABITS(18), .RD_PORTS(1), .WR_PORTS(1),
+              .WR_CLK_ENABLE(1'b1), .WR_CLK_POLARITY(1'b1), .INIT(0)) ram (.RD_ADDR(at), .RD_DATA(q),
+              .WR_CLK(clk), .WR_ADDR(at), .WR_EN({32{we}}), .WR_DATA(d));
+        endmodule";
+    let sandbox = Sandbox::new();
+    let run = "run input --model seu --faults 1000 --threads 1";
+    refused(&sandbox, &format!("{run} --cycles 200000000"), ram, "shorten the run with `--cycles`");
+    refused(&sandbox, &format!("{run} --expand-memories 9000000"), ram, "`--boundary ram`");
+    let said = under_caps(&sandbox, &format!("{run} --cycles 20000 --json"));
+    assert!(said.contains("status 0\n") && said.contains("\"faults\": 1000"), "{said:.2000}");
 }
 
 #[test]

@@ -17,7 +17,7 @@ pub fn first_version() -> Sandbox {
 }
 
 /// Later builds may add fields, and may round otherwise.
-fn assert_has(found: &Value, stored: &Value, place: &str) {
+pub fn assert_has(found: &Value, stored: &Value, place: &str) {
     match (stored, found.as_f64().zip(stored.as_f64())) {
         (Value::Object(fields), _) => {
             let figures = fields.iter().filter(|(key, _)| *key != "assumptions");

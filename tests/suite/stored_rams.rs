@@ -6,6 +6,7 @@
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
+use crate::stored::assert_has;
 use crate::support::{Sandbox, assert_same_lines};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/version-1/rams");
@@ -134,7 +135,7 @@ fn the_report_has_the_campaigns_figures_and_names_the_memory() {
     let summary = sandbox.json(&format!("run {} --out r", campaigns().next().unwrap()), &[]);
     let report = sandbox.json("report r --out report.html", &[]);
     for key in ["faults", "failure_probability"] {
-        assert_eq!(report["results"][0][key], summary[key]);
+        assert_has(&report["results"][0][key], &summary[key], key);
     }
     assert!(sandbox.read("report.html").contains(">ram<"));
 }

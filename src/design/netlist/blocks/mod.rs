@@ -20,11 +20,15 @@ use super::{NetId, Netlist};
 use crate::base::diagnostic::{Diagnostic, Result, error};
 use crate::base::input::Span;
 use crate::base::pattern::Pattern;
+use crate::base::room;
 use crate::design::cells::{Boundary, Library, Parameters};
 use builder::Builder;
 
 /// An expanded RAM has a cell for each bit, and more for each word.
 const MAX_CELLS: usize = 50_000_000;
+const BYTES_PER_CELL: u64 = 500;
+/// The netlist and the circuit each keep the initial contents.
+const BYTES_PER_BIT: u64 = 2;
 
 /// Builds one class of cell from its pins and parameters.
 type Recipe = fn(&mut Builder) -> Result<()>;
@@ -77,7 +81,7 @@ pub(super) fn build(
     for block in &blocks {
         *alike.entry((&block.class, &block.parameters)).or_default() += 1;
     }
-    let (mut cut, mut cells) = (Vec::new(), 0);
+    let (mut cut, mut cells, mut bits) = (Vec::new(), 0, 0);
     for block in &blocks {
         match &block.kind {
             Kind::Boundary(boundary) => cut.push((block, boundary)),
@@ -89,20 +93,31 @@ pub(super) fn build(
                 cut.push((block, &*boundary::OF_A_RAM))
             }
             Kind::Built(recipe) => {
-                let before = netlist.cells.len();
+                let (before, memories_before) = (netlist.cells.len(), netlist.memories.len());
                 let mut builder = Builder::new(block, netlist, &levels, expands_up_to, warnings);
                 let built = recipe(&mut builder).and_then(|()| builder.finish());
                 built.map_err(|error| error.at(netlist.sources.locate(block.span)))?;
                 let copies = alike.remove(&(&block.class, &block.parameters)).unwrap_or(0);
                 cells += copies * (netlist.cells.len() - before);
-                if cells > MAX_CELLS {
-                    return Err(error!("the design's RAMs come to more than {MAX_CELLS} cells")
-                        .at(netlist.sources.locate(block.span))
-                        .help(format!("leave them out with `--boundary {}`", block.class)));
+                let own = netlist.memories[memories_before..].iter();
+                bits += copies as u64 * own.map(|memory| u64::from(memory.bits)).sum::<u64>();
+                if copies > 0 {
+                    check_size(cells, bits).map_err(|error| {
+                        error
+                            .at(netlist.sources.locate(block.span))
+                            .help(format!("leave them out with `--boundary {}`", block.class))
+                    })?;
                 }
             }
         }
     }
     warnings.extend(boundary::cut(&cut, netlist, &levels));
     Ok(())
+}
+
+fn check_size(cells: usize, bits: u64) -> Result<()> {
+    if cells > MAX_CELLS {
+        return Err(error!("the design's RAMs come to more than {MAX_CELLS} cells"));
+    }
+    room::check("the design's RAMs", cells as u64 * BYTES_PER_CELL + bits * BYTES_PER_BIT)
 }
