@@ -30,7 +30,7 @@ fn main() -> Result<()> {
     }
     let folder = tempfile::tempdir()?;
     let mut is_within_targets = true;
-    println!("netlist           cells  file MB  seconds  peak MB  times the smaller");
+    println!("{:<26}  seconds  peak MB  growth  growth outside the kernel", "");
     for (name, cells, write) in [
         ("mesh.v", mesh as fn(usize) -> Vec<Cell>, verilog as fn(&[Cell]) -> Result<String>),
         ("mesh.bench", mesh, bench),
@@ -40,13 +40,9 @@ fn main() -> Result<()> {
         for (path, size) in paths.iter().zip(SIZES) {
             std::fs::write(path, write(&cells(size))?)?;
         }
-        let medians = measure_in_turns(&paths, 3)?;
-        for ((size, path), (seconds, megabytes)) in SIZES.into_iter().zip(&paths).zip(medians) {
-            let (file, growth) = (path.metadata()?.len() as f64 / 1e6, seconds / medians[0].0);
-            println!("{name:<12}{size:>11}{file:>9.0}{seconds:>9.2}{megabytes:>9.0}{growth:>19.1}");
-            is_within_targets &=
-                seconds < MAX_SECONDS && megabytes < MAX_MEGABYTES && growth < MAX_GROWTH;
-        }
+        let (larger, growth) = compare(name, &paths, 3)?;
+        is_within_targets &=
+            larger.seconds < MAX_SECONDS && larger.megabytes < MAX_MEGABYTES && growth < MAX_GROWTH;
     }
     is_within_targets &= long_lists(folder.path())?;
     ensure!(is_within_targets, "a figure is over its target");
@@ -56,7 +52,6 @@ fn main() -> Result<()> {
 /// Weights and exclusions with a row for each cell of a chain, which grows with them.
 fn long_lists(folder: &Path) -> Result<bool> {
     let mut is_within_target = true;
-    println!("\nlist                          rows  seconds  times the smaller");
     // In a row, `#` stands for a cell's number.
     for (name, header, row) in [
         ("weights by class and site", Some("class,site,weight"), "NAND2,cell_#,2"),
@@ -85,32 +80,46 @@ fn long_lists(folder: &Path) -> Result<bool> {
             std::fs::write(&path, format!("design.files = '{size}.v'\n{settings}\n"))?;
             campaigns.push(path);
         }
-        let seconds = measure_in_turns(&campaigns, 5)?.map(|(seconds, _)| seconds);
-        for (rows, own) in ROWS.into_iter().zip(seconds) {
-            println!("{name:<26}{rows:>8}{own:>9.2}{:>19.1}", own / seconds[0]);
-        }
-        is_within_target &= seconds[1] / seconds[0] <= MAX_GROWTH_WITH_ROWS;
+        is_within_target &= compare(name, &campaigns, 7)?.1 <= MAX_GROWTH_WITH_ROWS;
     }
     Ok(is_within_target)
 }
 
-/// The median seconds and megabytes for a smaller and a larger file. They take turns, so that a
-/// busy spell of the machine slows both.
-fn measure_in_turns(files: &[PathBuf], times: usize) -> Result<[(f64, f64); 2]> {
-    let pair = |_| Ok([measure(&files[0])?, measure(&files[1])?]);
-    let pairs = (0..times).map(pair).collect::<Result<Vec<_>>>()?;
-    Ok([0, 1].map(|size| {
-        let runs = || pairs.iter().map(|pair| pair[size]);
-        (support::median(runs().map(|run| run.0)), support::median(runs().map(|run| run.1)))
-    }))
+/// What a load takes.
+#[derive(Clone, Copy)]
+struct Cost {
+    seconds: f64,
+    /// The part of those outside the kernel.
+    user_seconds: f64,
+    megabytes: f64,
 }
 
-/// Loads in a process of its own, whose peak memory is then the load's.
-fn measure(netlist: &Path) -> Result<(f64, f64)> {
+/// Loads a smaller and a larger file in turns, so that a busy spell of the machine slows both.
+/// Returns the larger's median cost, and the growth outside the kernel. A virtual machine may take
+/// many times as long to clear a page for a large process, which says nothing about sabot.
+fn compare(name: &str, files: &[PathBuf], times: usize) -> Result<(Cost, f64)> {
+    let pair = |_| Ok([measure(&files[0])?, measure(&files[1])?]);
+    let pairs = (0..times).map(pair).collect::<Result<Vec<_>>>()?;
+    let [smaller, larger] = [0, 1].map(|size| {
+        let median = |of: fn(Cost) -> f64| support::median(pairs.iter().map(|own| of(own[size])));
+        Cost {
+            seconds: median(|cost| cost.seconds),
+            user_seconds: median(|cost| cost.user_seconds),
+            megabytes: median(|cost| cost.megabytes),
+        }
+    });
+    let Cost { seconds, user_seconds, megabytes } = larger;
+    let (growth, user_growth) = (seconds / smaller.seconds, user_seconds / smaller.user_seconds);
+    println!("{name:<26}{seconds:>9.2}{megabytes:>9.0}{growth:>8.1}{user_growth:>27.1}");
+    Ok((larger, user_growth))
+}
+
+/// Loads in a process of its own, whose time and peak memory are then the load's.
+fn measure(netlist: &Path) -> Result<Cost> {
     let printed =
         support::output_of(Command::new(std::env::current_exe()?).arg("--load").arg(netlist))?;
-    let (seconds, megabytes) = printed.trim().split_once(' ').context("no figures")?;
-    Ok((seconds.parse()?, megabytes.parse()?))
+    let [seconds, user_seconds, megabytes] = serde_json::from_str(&printed)?;
+    Ok(Cost { seconds, user_seconds, megabytes })
 }
 
 fn load(file: &str) -> Result<()> {
@@ -121,7 +130,7 @@ fn load(file: &str) -> Result<()> {
     campaign.faults.set_sampling(Sampling::Count(10));
     let job = Job::prepare(&campaign, &())?;
     let seconds = processor_seconds()? - start;
-    println!("{seconds} {}", support::peak_megabytes()?);
+    println!("{:?}", [seconds, seconds * share_outside_kernel()?, support::peak_megabytes()?]);
     // The engine must cope with the depth too.
     ensure!(job.run(&RunOptions::default(), &())?.faults == 10);
     Ok(())
@@ -137,4 +146,13 @@ fn processor_seconds() -> Result<f64> {
         nanoseconds += counts.split(' ').next().context("no run time")?.parse::<u64>()?;
     }
     Ok(nanoseconds as f64 / 1e9)
+}
+
+fn share_outside_kernel() -> Result<f64> {
+    let status = std::fs::read_to_string("/proc/self/stat")?;
+    // `utime` and `stime` are the 12th and 13th fields after the program's name.
+    let mut fields = status.rsplit(')').next().unwrap_or_default().split_whitespace().skip(11);
+    let mut ticks = || anyhow::Ok(fields.next().context("no times")?.parse::<f64>()?);
+    let (user, kernel) = (ticks()?, ticks()?);
+    Ok(user / (user + kernel))
 }
