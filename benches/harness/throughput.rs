@@ -8,8 +8,8 @@ const CLOCK_HZ: f64 = 40e6;
 const LIVE_CYCLES: [(&str, f64); 2] = [("itc99/b14", 10.7), ("iscas89/s5378", 1.5)];
 const NATIVE_FAULTS: u64 = 4_000_000;
 const SOC_CLOCK_HZ: f64 = 25e6;
-/// `collect --check` holds each of so many against the native engine.
-const SOC_FAULTS: u64 = 256;
+/// Each takes seconds in Verilator. `collect --check` holds all of so few against the native engine.
+const SOC_FAULTS: u64 = 64;
 const SOC_NATIVE_FAULTS: u64 = 20_000;
 
 impl Bench {

@@ -59,7 +59,9 @@ impl Job {
         self.require_sites()?;
         let planner = Planner::new(self.dut(), &self.plan, campaign, board)?;
         let (sample, native) = self.sample(observer)?;
-        let (form, archive) = (planner.choose(&sample), self.archive(campaign)?);
+        let (form, mut archived) = (planner.choose(&sample), campaign.clone());
+        form.record_in(&mut archived.harness);
+        let archive = self.archive(&archived)?;
         let harness =
             Generated::new(&self.dut(), &self.plan, campaign, (board, form), archive.digest())?;
         harness

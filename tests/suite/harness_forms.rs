@@ -27,7 +27,7 @@ fn assert_has(records: &str, fields: &str) {
 
 /// Each fast form runs one of the campaigns, whose records must have these fields among them.
 fn without_rams(campaigns: [(&str, &str, &str); 3]) {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with(&[("resets.csv", &format!("rst\n1\n{}1\n0", "0\n".repeat(35)))]);
     for ((design, flags, fields), form) in campaigns.into_iter().zip(FAST_FORMS) {
         assert_has(&collected(&sandbox, design, flags, form), fields);
     }
@@ -57,23 +57,25 @@ fn flips() {
 fn upsets() {
     let (processor, tmr) = (example("processor"), example("tmr"));
     without_rams([
-        (&processor, "--faults 1500", "latent masked hang late wrong_result"),
-        (&processor, "--faults 1500", "latent masked hang late wrong_result"),
+        (&processor, "--faults 1500", "latent masked early late wrong_result"),
+        (&processor, "--faults 1500", "latent masked early late wrong_result"),
         (&tmr, "--model seu --cycles 32 --exhaustive", "alarm_only"),
     ]);
 }
 
 #[test]
 fn stuck_faults() {
-    let sandbox = Sandbox::with(&[("v.csv", &format!("rst\n1\n{}1\n0", "0\n".repeat(35)))]);
-    let vectors = format!("--model stuck0 --vectors {}", sandbox.path("v.csv").display());
     without_rams([
         (
             COUNTER,
             "--model stuck1 --duration 1:3,7:2,permanent:1 --watch --cycles 64 --faults 1500",
             "benign",
         ),
-        (COUNTER, &format!("{vectors} --cycles 38 --faults 1500"), "failure masked"),
+        (
+            COUNTER,
+            "--model stuck0 --vectors resets.csv --cycles 38 --faults 1500",
+            "failure masked",
+        ),
         (COUNTER, "--model stuck0 --duration 2 --cycles 30 --exhaustive", "failure masked"),
     ]);
 }
@@ -137,7 +139,7 @@ fn stuck_faults_beside_rams() {
         &design("block_rams.v"),
         [
             ("--model stuck0 --duration 1,5 --faults 1000", "failure latent masked"),
-            ("--model stuck1 --faults 1000 --alarm odd", "failure detected"),
+            ("--model stuck1 --faults 1000 --alarm chained[0]", "failure detected"),
             ("--model stuck1 --duration 2 --faults 1000", "failure latent masked"),
             ("--model stuck0 --rate 2/run --faults 300", "failure masked"),
         ],
@@ -167,8 +169,7 @@ fn upsets_of_neighbours_in_rams() {
 #[test]
 fn lut_faults_beside_rams() {
     let sandbox = Sandbox::new();
-    let script =
-        "synth -top block_rams -run :fine; techmap; abc -lut 4; opt_clean; write_json luts.json";
+    let script = "synth -top block_rams -nordff -run :fine; techmap; abc -lut 4; opt_clean; write_json luts.json";
     sandbox.tool("yosys", &["-q", "-p", script, &design("block_rams.v")]);
     with_rams(
         &sandbox,

@@ -64,10 +64,11 @@ fn a_proasic3_harness_keeps_the_designs_macros_and_verify_sees_a_wrong_delay() {
     }
     // The paper's setting for 3.9 ns is 10000.
     let setting = ".DLYGL0(1'b0), .DLYGL1(1'b0), .DLYGL2(1'b0), .DLYGL3(1'b0), .DLYGL4(1'b1)";
-    assert!(sandbox.read("harness/sabot_delay.v").contains(setting));
+    let delay = sandbox.read("harness/sabot_delay.v");
+    assert!(setting.split(' ').all(|pin| delay.contains(pin)), "{delay}");
     assert_eq!(sandbox.json("verify harness", &[])["identical"], false);
 
-    sandbox.edit("harness/sabot_delay.v", "#3.9", "#7.0");
+    sandbox.edit("harness/sabot_delay.v", "#3.935", "#7.0");
     assert!(sandbox.ends(1, "verify harness", &[]).1.contains("by more than chance"));
 }
 

@@ -49,7 +49,7 @@ fn too_large(usage: &CellUsage, manifest: &Manifest, board: &Board) -> Diagnosti
     let advice = if is_block_ram {
         manifest.form.how_to_save_ram()
     } else {
-        manifest.form.how_to_save_logic(manifest.memory_bits, usage.used)
+        manifest.form.how_to_save_logic(manifest.memory_bits, manifest.states.len())
     };
     let (used, available) = (HumanCount(usage.used), HumanCount(usage.available));
     error!(

@@ -1,11 +1,13 @@
 //! A harness's form: how its runs start, and how many run at once.
 
 use std::fmt;
+use std::num::NonZeroU32;
 
 use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::counted;
+use crate::campaign::{HarnessSettings, Reporting, Start};
 
 pub(crate) const OTHER_WAYS_TO_RUN: &str =
     "or else choose a larger board, or use `sabot run`, which needs none";
@@ -29,6 +31,19 @@ impl Form {
         self != Self::default()
     }
 
+    /// Names this form in `settings`, so that they give the same harness again without the board.
+    pub fn record_in(self, settings: &mut HarnessSettings) {
+        // Naming a fast form would change such a harness's frames to those of protocol version 2.
+        let sends_short_tallies =
+            settings.self_start == Some(Reporting::Tally) && !settings.names_form();
+        if self.is_fast() && !sends_short_tallies {
+            let has_checkpoints = self.checkpoint_every.is_some();
+            settings.start = Some(if has_checkpoints { Start::Checkpoint } else { Start::Replay });
+            settings.checkpoint_every = self.checkpoint_every.and_then(NonZeroU32::new);
+            settings.lanes = NonZeroU32::new(self.lanes);
+        }
+    }
+
     /// How many checkpoints there are, where faults fall in so many cycles.
     pub fn checkpoints(self, fault_cycles: u32) -> u32 {
         self.checkpoint_every.map_or(0, |every| fault_cycles.div_ceil(every))
@@ -49,19 +64,18 @@ impl Form {
         })
     }
 
-    /// `expanded_bits` are those of memories that are flip-flops, in a harness of `cells`.
-    pub fn how_to_save_logic(self, expanded_bits: u64, cells: u64) -> String {
-        // Each such bit is a flip-flop in both circuits, with a multiplexer or two beside it.
+    /// Of the design's `flip_flops`, `expanded_bits` are bits of memories.
+    pub fn how_to_save_logic(self, expanded_bits: u64, flip_flops: usize) -> String {
         let otherwise = || {
-            if 8 * expanded_bits > cells {
+            if 3 * expanded_bits > flip_flops as u64 {
                 format!(
                     "the design's {} bits of memory become flip-flops, in both circuits\n\
-                 lower `--expand-memories`, make them smaller, or leave them out with `--boundary NAME`",
+                     lower `--expand-memories`, make them smaller, or leave them out with `--boundary NAME`",
                     HumanCount(expanded_bits)
                 )
             } else {
                 "the harness holds the design twice, and a saboteur at each site: take the sites in \
-             parts with `--include`, or a part of the design with `--top`"
+                 parts with `--include`, or a part of the design with `--top`"
                 .to_owned()
             }
         };

@@ -135,7 +135,7 @@ impl Entry for BareOutcome {
 
     fn of(records: &[Record]) -> Self {
         let Record { fault, outcome, .. } = records[0];
-        Self::new(fault, counter(outcome) as u8).expect("each outcome has a value")
+        Self::new(fault, outcome_field(outcome) as u8).expect("each outcome has a value")
     }
 
     fn describe(&self) -> String {
@@ -150,7 +150,7 @@ impl Entry for BareOutcome {
     fn encode(self, layout: &Layout, bytes: &mut Vec<u8>) {
         let start = bytes.len();
         layout.encode(Record::masked(self.0.fault), bytes);
-        bytes[start] |= counter(self.0.outcome) as u8;
+        bytes[start] |= outcome_field(self.0.outcome) as u8;
     }
 
     fn decode(layout: &Layout, bytes: &mut &[u8]) -> Result<Self, BadRecord> {
@@ -179,7 +179,7 @@ impl Entry for Totals {
 
     fn of(records: &[Record]) -> Self {
         let mut counts = [0; OUTCOMES];
-        records.iter().for_each(|record| counts[counter(record.outcome)] += 1);
+        records.iter().for_each(|record| counts[outcome_field(record.outcome)] += 1);
         Self { counts, last: records[records.len() - 1] }
     }
 
@@ -204,7 +204,7 @@ impl Entry for Totals {
         let counts =
             std::array::from_fn(|n| u16::from_le_bytes([counts[2 * n], counts[2 * n + 1]]));
         let totals = Self { counts, last: layout.decode(bytes)? };
-        let adds_up = totals.faults() <= TALLIED && counts[counter(totals.last.outcome)] > 0;
+        let adds_up = totals.faults() <= TALLIED && counts[outcome_field(totals.last.outcome)] > 0;
         adds_up.then_some(totals).ok_or(BadRecord::OutOfRange)
     }
 }
@@ -221,7 +221,7 @@ pub(crate) fn gather<E: Entry>(plan: &Plan, first: u64, records: &[Record]) -> V
 }
 
 /// The value of a record's outcome field.
-fn counter(outcome: Outcome) -> usize {
+fn outcome_field(outcome: Outcome) -> usize {
     match outcome {
         Outcome::Masked => 0,
         Outcome::Latent => 1,

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{COUNTER, Sandbox};
+use crate::support::{COUNTER, Sandbox, shared};
 
 /// A design with one RAM of so many words of 32 bits.
 fn ram(words: u32) -> String {
@@ -55,6 +55,19 @@ fn the_fast_form_is_taken_unasked_only_on_a_board_with_room() {
 }
 
 #[test]
+fn the_folder_of_a_harness_gives_the_same_form_again_without_its_board() {
+    let sandbox = Sandbox::new();
+    for flags in ["--cycles 50000", "--start replay --lanes 2", "--self-start=tally --lanes 2"] {
+        let (first, _) =
+            planned(&sandbox, COUNTER, &format!("--faults 100 --board hx8k-breakout {flags}"));
+        assert_ne!(first, form(None, 1));
+        sandbox.sabot("generate harness --out again --force", &[]);
+        let id = |folder| sandbox.read_json(&format!("{folder}/manifest.json"))["design_id"].take();
+        assert_eq!(id("again"), id("harness"), "{flags}");
+    }
+}
+
+#[test]
 fn checkpoints_are_as_dense_as_the_ram_allows() {
     let sandbox = Sandbox::with(&[("ram.v", &ram(256))]);
     // The counter stores 8 bits, and 30 blocks hold 14,336 words of those.
@@ -99,9 +112,20 @@ fn what_cannot_fit_is_refused_before_anything_is_written() {
 }
 
 #[test]
+#[ignore = "needs SABOT_SHARED"]
+fn a_design_that_synthesis_halves_is_not_refused() {
+    // nextpnr packs this harness into 5,031 logic cells, which both devices have.
+    let (sandbox, b14) = (Sandbox::new(), shared("corpus/itc99/b14.bench"));
+    let flags = "--model seu --faults 100 --start replay --board";
+    planned(&sandbox, &b14, &format!("{flags} icebreaker"));
+    let (_, said) = planned(&sandbox, &b14, &format!("{flags} hx8k-breakout"));
+    assert!(said.contains("of the 7,680 logic cells") && !said.contains("not fit"), "{said}");
+}
+
+#[test]
 fn the_form_has_keys_in_the_campaign_file_and_bad_values_are_refused() {
     let sandbox = Sandbox::new();
-    sandbox.sabot("init {}", &[&format!("{COUNTER}/counter8.v")]);
+    sandbox.sabot("init {}", &[&COUNTER.replace("campaign.toml", "counter8.v")]);
     for key in ["start", "checkpoint_every", "lanes"] {
         sandbox.edit("campaign.toml", &format!("# {key} = "), &format!("{key} = "));
     }

@@ -95,12 +95,12 @@ fn lost_tallies_of_an_exhaustive_campaign_are_made_up_site_by_site() {
     let whole = capture(&sandbox);
     sandbox.write("whole", &whole);
     sandbox.write("holed", [&whole[..200], &whole[500..]].concat());
-    for file in ["whole", "holed"] {
-        assert_eq!(
-            sandbox.json("collect harness --check --from {}", &[file]),
-            sandbox.json("run harness", &[])
-        );
-    }
+    let native = sandbox.json("run harness", &[]);
+    assert_eq!(sandbox.json("collect harness --check --from whole", &[]), native);
+    let mut filled = sandbox.json("collect harness --check --from holed", &[]);
+    let warnings = std::mem::replace(&mut filled["warnings"], native["warnings"].clone());
+    assert!(warnings.to_string().contains("faults are missing from the capture"), "{warnings}");
+    assert_eq!(filled, native);
     sandbox.write("short", &whole[..500]);
     assert!(sandbox.ends(1, "collect harness --from short", &[]).1.contains("too few"));
 }

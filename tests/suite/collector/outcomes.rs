@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::cable::Cable;
 use super::{Board, ENDLESS, Process, counter};
-use crate::support::{Sandbox, assert_same_lines};
+use crate::support::{Sandbox, assert_same_lines, design};
 
 const FAST: &str = "--start checkpoint --lanes 2";
 
@@ -130,6 +130,19 @@ fn a_board_that_starts_by_itself_leaves_a_capture_whose_gaps_are_filled() {
     assert_eq!(assert_native_outcomes(&sandbox, "results"), 35 * 333);
     let tallied = sandbox.json("collect harness --tally --port {}", &[&board.port]);
     assert_eq!(tallied, sandbox.json("run harness", &[]));
+}
+
+#[test]
+fn the_check_covers_weighted_sites_in_rams_and_the_size_of_each_upset() {
+    let sandbox = Sandbox::with(&[("w.csv", "site,weight\n*,1\npointers*,5")]);
+    let flags =
+        "--reset rst --cycles 60 --expand-memories 0 --model mbu --size 1,2,4 --weights w.csv";
+    let line = format!("generate {{}} {flags} --faults 1500 {FAST} --out harness");
+    sandbox.sabot(&line, &[&design("block_rams.v")]);
+    let board = Board::start(&sandbox, "harness");
+    let line = "collect harness --outcomes --out results --port {}";
+    assert_eq!(sandbox.json(line, &[&board.port]), sandbox.json("run harness", &[]));
+    assert_eq!(assert_native_outcomes(&sandbox, "results"), 1500);
 }
 
 #[test]

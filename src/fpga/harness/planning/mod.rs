@@ -26,9 +26,6 @@ const MOST_LANES_UNASKED: u32 = 8;
 const LEAST_GAIN_FROM_LANES: f64 = 1.3;
 /// The share of a device's logic up to which there is ample room.
 const AMPLE_ROOM_SHARE: f64 = 0.6;
-/// A harness is refused if its estimate is over this many times the device's logic. Below that,
-/// the estimate's error leaves it open whether it fits.
-const REFUSED_OVERFILL: f64 = 1.4;
 /// Where the device is not known, checkpoints are as dense as on the ULX3S.
 const RAM_WITHOUT_A_BOARD: (Family, u64) = (Family::Ecp5, 208);
 /// The native engine shares one pass through the workload among its faults, so a trial of fewer
@@ -144,8 +141,12 @@ impl<'a> Planner<'a> {
         let cells = self.sizes.of(form).logic_cells(family);
         (cells > logic_cells).then(|| {
             warning!("the harness may well not fit the {}'s {}", board.name, board.device)
-                .help(form.how_to_save_logic(self.dut.memory_bits, cells))
+                .help(self.how_to_save_logic(form))
         })
+    }
+
+    fn how_to_save_logic(&self, form: Form) -> String {
+        form.how_to_save_logic(self.dut.memory_bits, self.dut.circuit.states.len())
     }
 
     fn clocks_per_fault(&self, form: Form, report: Reporting, sample: &Sample) -> f64 {
@@ -189,15 +190,13 @@ impl<'a> Planner<'a> {
                 format!("{} of {ram_blocks} block RAMs", HumanCount(blocks)),
                 self.smallest.how_to_save_ram(),
             )
-        } else if cells as f64 > REFUSED_OVERFILL * logic_cells as f64
-            || size.flip_flops > logic_cells
-        {
+        } else if size.fewest_logic_cells(family) > logic_cells {
             let needs = format!(
                 "about {} of {} logic cells",
                 rounded(cells as f64),
                 HumanCount(logic_cells)
             );
-            (needs, self.smallest.how_to_save_logic(self.dut.memory_bits, cells))
+            (needs, self.how_to_save_logic(self.smallest))
         } else {
             return Ok(());
         };

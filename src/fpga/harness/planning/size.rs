@@ -16,11 +16,19 @@ use crate::results::record::Layout;
 const MOST_WORDS_IN_LOGIC: u64 = 16;
 /// Of a ROM that is logic.
 const ROM_BITS_IN_A_LUT: u64 = 12;
+/// How much of the greedy mapping's LUTs Yosys keeps, where it is free to restructure the logic.
+/// That was 0.4 for b14, 0.55 for picorv32 and 0.8 for s5378.
+const USUAL_SHARE_KEPT: f64 = 0.6;
+const LEAST_SHARE_KEPT: f64 = 0.35;
+/// The same for the harness's own logic, and for logic with saboteurs in it.
+const LEAST_SHARE_OF_OTHERS: f64 = 0.75;
 
 #[derive(Clone, Default)]
 pub(super) struct Size {
     luts: u64,
-    pub flip_flops: u64,
+    /// Those of the design's own logic that no saboteur keeps synthesis from restructuring.
+    reducible_luts: u64,
+    flip_flops: u64,
     /// Each array's words and their width.
     rams: Vec<(u64, u64)>,
 }
@@ -39,15 +47,25 @@ pub(super) struct Sizes {
 }
 
 impl Size {
+    /// The likeliest count.
     pub fn logic_cells(&self, family: Family) -> u64 {
+        self.cells_with(self.luts as f64 + USUAL_SHARE_KEPT * self.reducible_luts as f64, family)
+    }
+
+    /// A count that synthesis is not expected to get below.
+    pub fn fewest_logic_cells(&self, family: Family) -> u64 {
+        let reduced = LEAST_SHARE_KEPT * self.reducible_luts as f64;
+        self.cells_with(LEAST_SHARE_OF_OTHERS * self.luts as f64 + reduced, family)
+    }
+
+    fn cells_with(&self, luts: f64, family: Family) -> u64 {
+        let luts = luts as u64;
         match family {
             // A flip-flop shares a cell only with a LUT that feeds nothing else.
-            Family::Ice40 => {
-                self.luts.max(self.flip_flops) + self.luts.min(self.flip_flops) * 2 / 5
-            }
-            Family::Ecp5 | Family::Xilinx7 => self.flip_flops.max(self.luts * 5 / 4),
+            Family::Ice40 => luts.max(self.flip_flops) + luts.min(self.flip_flops) * 2 / 5,
+            Family::Ecp5 | Family::Xilinx7 => self.flip_flops.max(luts * 5 / 4),
             // A tile is a flip-flop or a function of three inputs.
-            Family::Proasic3 => self.flip_flops + self.luts * 7 / 5,
+            Family::Proasic3 => self.flip_flops + luts * 7 / 5,
         }
     }
 
@@ -90,6 +108,7 @@ impl Sizes {
     pub fn of(&self, form: Form) -> Size {
         let (mut size, lanes) = (self.shared.clone(), u64::from(form.lanes));
         size.add_logic(lanes * self.lane.luts, lanes * self.lane.flip_flops);
+        size.reducible_luts = lanes * self.lane.reducible_luts;
         size.rams.extend((0..lanes).flat_map(|_| &self.lane.rams));
         if form.is_fast() || self.is_always_pipelined {
             let slots = 1 << form.slot_bits();
@@ -121,6 +140,7 @@ fn shared(dut: &DesignUnderTest, plan: &Plan, settings: &HarnessSettings) -> Siz
         luts: 620 + u64::from(layout.failure_bits()),
         flip_flops: 470,
         rams: vec![(256, 9)],
+        ..Size::default()
     };
     if plan.is_sampled() {
         let mut ranges: Vec<_> =
@@ -157,11 +177,12 @@ fn lane(dut: &DesignUnderTest, plan: &Plan, settings: &HarnessSettings) -> Size 
     let saboteurs = lookups.as_ref().map_or(plan.sites.len() as u64, |own| own.flip_flops.into());
     let (lines, record_bits) = (2 * saboteurs.isqrt(), u64::from(layout.failure_bits()));
 
-    let mut size = Size::default();
-    size.add_logic(
-        luts::count(circuit, 0) + luts::count(circuit, if is_stepped { 1 } else { 2 }),
-        2 * states,
-    );
+    let golden = luts::count(circuit, 0);
+    let faulty = luts::count(circuit, if is_stepped { 1 } else { 2 });
+    // Each LUT that saboteurs add is taken to keep one more as it is.
+    let fixed = faulty.min(2 * faulty.saturating_sub(golden));
+    let mut size = Size { reducible_luts: golden + faulty - fixed, ..Size::default() };
+    size.add_logic(fixed, 2 * states);
     size.add_logic(
         (states + outputs) * 2 / 3 + 2 * record_bits + 2 * lines + 40,
         record_bits + lines,
