@@ -177,7 +177,9 @@ fn a_slow_design_gets_a_divided_clock_and_still_gives_the_native_records() {
 
 #[test]
 fn a_harness_that_is_too_large_or_too_slow_fails_with_advice() {
+    // It claims more logic than it has, so that the refusal is `build`'s and not `generate`'s.
     let stick = "name = 'stick'\nfamily = 'ice40'\ndevice = 'hx1k'\npackage = 'tq144'\n\
+                 logic_cells = 2000\n\
                  clock.oscillator_hz = 12_000_000\npins = { clock = 21, uart_rx = 9, uart_tx = 8 }";
     let sandbox = Sandbox::with(&[
         ("my stick.toml", stick),
