@@ -8,12 +8,16 @@ use serde_json::Value;
 use crate::collector::Board;
 use crate::support::{Sandbox, assert_same_lines};
 
-/// A copy of the files of version 1.
-pub fn first_version() -> Sandbox {
+/// A copy of the files of one version.
+pub fn files_of_version(version: u32) -> Sandbox {
     let sandbox = Sandbox::new();
-    let files = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/version-1/.");
-    sandbox.tool("cp", &["-r", "--no-preserve=mode", files, "."]);
+    let files = format!("{}/tests/stored/version-{version}/.", env!("CARGO_MANIFEST_DIR"));
+    sandbox.tool("cp", &["-r", "--no-preserve=mode", &files, "."]);
     sandbox
+}
+
+pub fn first_version() -> Sandbox {
+    files_of_version(1)
 }
 
 /// Later builds may add fields, and may round otherwise.
@@ -49,20 +53,26 @@ pub fn assert_has_rows(found: &str, stored: &str) {
     }
 }
 
+fn assert_opens_whole(sandbox: &Sandbox, name: &str) {
+    let (folder, rows) = (format!("results/{name}"), sandbox.read(&format!("rows/{name}.csv")));
+    let summary = sandbox.read_json(&format!("{folder}/results.json"))["summary"].take();
+    assert_has_rows(&sandbox.sabot("export {}", &[&folder]), &rows);
+    assert_has_rows(&sandbox.exported("run {}", &[&folder]), &rows);
+    assert_eq!(sandbox.json("report {}", &[&folder])["results"][0]["faults"], summary["faults"]);
+    assert_has(&sandbox.json("run {} --resume --out {}", &[&folder, &folder]), &summary, name);
+}
+
 #[test]
 fn results_of_each_kind_export_report_resume_and_run_again() {
     let sandbox = first_version();
     for name in ["flip", "seu", "stuck", "set", "mbu", "lut", "alarm", "done", "list"] {
-        let (folder, rows) = (format!("results/{name}"), sandbox.read(&format!("rows/{name}.csv")));
-        let summary = sandbox.read_json(&format!("{folder}/results.json"))["summary"].take();
-        assert_has_rows(&sandbox.sabot("export {}", &[&folder]), &rows);
-        assert_has_rows(&sandbox.exported("run {}", &[&folder]), &rows);
-        assert_eq!(
-            sandbox.json("report {}", &[&folder])["results"][0]["faults"],
-            summary["faults"]
-        );
-        assert_has(&sandbox.json("run {} --resume --out {}", &[&folder, &folder]), &summary, name);
+        assert_opens_whole(&sandbox, name);
     }
+}
+
+#[test]
+fn so_do_results_with_ranges_of_sites_and_of_rows() {
+    assert_opens_whole(&files_of_version(2), "ranges");
 }
 
 #[test]

@@ -1,14 +1,11 @@
 //! The harness, the capture and the outcomes of version 2 open in this build.
 
 use crate::collector::Board;
-use crate::stored::assert_has_rows;
-use crate::support::Sandbox;
+use crate::stored::{assert_has_rows, files_of_version};
 
 #[test]
 fn a_harness_with_block_ram_is_collected_from_live_and_from_its_capture_of_outcomes() {
-    let sandbox = Sandbox::new();
-    let files = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/version-2/.");
-    sandbox.tool("cp", &["-r", "--no-preserve=mode", files, "."]);
+    let sandbox = files_of_version(2);
     let rows = sandbox.read("rows/outcomes.csv");
     assert_has_rows(&sandbox.sabot("export results/outcomes", &[]), &rows);
     assert_eq!(sandbox.json("report results/outcomes", &[])["results"][0]["faults"], 301);
