@@ -16,7 +16,9 @@ fn inverters(weights: impl Iterator<Item = f64>) -> Sandbox {
 fn form(sandbox: &Sandbox, flags: &str) -> String {
     let design = "row.bench --weights w.csv --cycles 3 --faults 6000";
     sandbox.sabot(&format!("generate {design} {flags} --out harness --force"), &[]);
-    sandbox.read("harness/sabot_range_decoder.v").lines().nth(5).unwrap().to_owned()
+    let verilog = sandbox.read("harness/sabot_range_decoder.v");
+    let names_form = |line: &&str| line.starts_with("// This is ") || line.starts_with("// Here ");
+    verilog.lines().find(names_form).unwrap().to_owned()
 }
 
 #[test]
