@@ -96,7 +96,7 @@ fn memories() {
     design_refused(with("WR_PORTS", "2147483648"), "without a clock");
     design_refused(with("WIDTH", "2147483648"), "over 268435456 bits");
     let many_ports = with("RD_PORTS", "9999").replace("SIZE\": 2", "SIZE\": 65536");
-    refused(&Sandbox::new(), "inspect input --expand-memories 65536", many_ports, "many ports");
+    refused(&Sandbox::new(), "inspect input --expand-memories 65536", many_ports, "bits and ports");
 }
 
 #[test]
