@@ -13,7 +13,9 @@ use super::sleep::{Rest, Sleepers};
 
 /// Repacking waits until simulation has taken at least this many times as long as the last
 /// repacking. While little comes of it, it waits longer.
-const MIN_PATIENCE: usize = 2;
+const MIN_PATIENCE: usize = 1;
+/// Where words were moved too, every lane must read its memories again afterwards.
+const MIN_PATIENCE_WITH_WORDS: usize = 2;
 const MAX_PATIENCE: usize = 32;
 /// It counts as little if fewer than one run in so many leaves.
 const RUNS_PER_GAIN: usize = 16;
@@ -76,7 +78,7 @@ impl Repacker {
         };
         let may_gain = batches.len() > 1 || batches.iter().any(|batch| batch.memories.words() > 0);
         may_gain
-            && self.work >= MIN_PATIENCE * self.cost
+            && self.work >= self.least_patience() * self.cost
             && (self.work >= self.patience * self.cost || is_sparse())
     }
 
@@ -127,7 +129,12 @@ impl Repacker {
         (self.work, self.cost) = (0, 2 * scanned + moved + 15 * self.runs.len());
         let has_gained = (self.runs.len() - place) * RUNS_PER_GAIN >= self.runs.len();
         let patience = if has_gained { self.patience / 2 } else { self.patience * 2 };
-        self.patience = patience.clamp(MIN_PATIENCE, MAX_PATIENCE);
+        self.patience = patience.clamp(self.least_patience(), MAX_PATIENCE);
+    }
+
+    #[inline(always)]
+    fn least_patience(&self) -> usize {
+        if self.words.sorted.is_empty() { MIN_PATIENCE } else { MIN_PATIENCE_WITH_WORDS }
     }
 
     #[inline(always)]
